@@ -1,0 +1,33 @@
+"""Modified Mercalli intensity estimated from a peak (Worden et al. 2012, fitted in California)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from remezon.domain.arrays import Floats
+from remezon.domain.measure import PGA, PGV, Measure
+
+
+class _Relation(NamedTuple):
+    weak: tuple[float, float]  # intercept and slope in log10 of the peak
+    strong: tuple[float, float]
+    hinge: float
+    scatter: float  # in intensity units, as ShakeMap takes it
+
+
+_RELATIONS = {
+    PGV: _Relation((3.78, 1.47), (2.89, 3.16), 0.53, 0.63),
+    PGA: _Relation((1.78, 1.55), (-1.60, 3.70), 1.57, 0.66),
+}
+
+
+def intensity(measure: Measure, peak: ArrayLike, ln_sigma: ArrayLike = 0.0) -> tuple[Floats, Floats]:
+    """Intensity from 1 to 10 for PGA in gal or PGV in cm/s, and its σ: the peak's own plus the relation's."""
+    relation = _RELATIONS[measure]
+    x = np.log10(peak)
+    weak = x <= relation.hinge
+    intercept = np.where(weak, relation.weak[0], relation.strong[0])
+    slope = np.where(weak, relation.weak[1], relation.strong[1])
+    sigma = np.hypot(relation.scatter, slope * np.asarray(ln_sigma) / np.log(10))
+    return np.clip(intercept + slope * x, 1.0, 10.0), sigma

@@ -1,0 +1,72 @@
+"""The measures of shaking, and the names that they carry in files."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from remezon.domain import limits
+from remezon.domain.errors import RemezonError
+from remezon.domain.notices import notice
+
+DEFAULT_PERIODS_S = (0.3, 1.0, 3.0)
+SHORTEST_PERIOD_S, LONGEST_PERIOD_S = 0.01, 20.0
+
+
+@dataclass(frozen=True)
+class Measure:
+    kind: Literal["pga", "pgv", "psa", "mmi"]
+    period_s: float = 0.0
+
+    @property
+    def name(self) -> str:
+        """As in file names: `pga`, `psa_0.3s`."""
+        return f"psa_{self.period_s}s" if self.kind == "psa" else self.kind
+
+    @property
+    def unit(self) -> str:
+        return {"pgv": "cm/s", "mmi": ""}.get(self.kind, "gal")
+
+    @property
+    def column(self) -> str:
+        """As in tables: `pga_gal`, `pgv_cm_s`."""
+        return self.column_for("")
+
+    def column_for(self, role: str) -> str:
+        """`pga_bedrock_gal` for the role `bedrock`."""
+        return "_".join(part for part in (self.name, role, self.unit.replace("/", "_")) if part)
+
+    @property
+    def sigma_column(self) -> str:
+        return "mmi_sigma" if self.kind == "mmi" else f"{self.name}_ln_sigma"
+
+    @property
+    def label(self) -> str:
+        return f"PSA {self.period_s} s" if self.kind == "psa" else self.kind.upper()
+
+
+PGA, PGV, MMI = Measure("pga"), Measure("pgv"), Measure("mmi")
+
+
+def psa(period_s: float) -> Measure:
+    return Measure("psa", float(f"{period_s:.6g}"))
+
+
+def measure_named(name: str) -> Measure | None:
+    if match := re.fullmatch(r"psa_(\d+(?:\.\d+)?)s", name):
+        return psa(float(match[1]))
+    return {"pga": PGA, "pgv": PGV}.get(name)
+
+
+def in_order(measures: Iterable[Measure]) -> list[Measure]:
+    return sorted(set(measures), key=lambda measure: (measure.kind, measure.period_s))
+
+
+def measures_with(extra_periods_s: Iterable[float] = ()) -> list[Measure]:
+    """PGA, PGV and PSA at the default periods and at `extra_periods_s`."""
+    periods = [*DEFAULT_PERIODS_S, *extra_periods_s]
+    limits.require_within(len(periods), limits.PERIODS, "periods")
+    for period in periods:
+        if not SHORTEST_PERIOD_S <= period <= LONGEST_PERIOD_S:
+            raise RemezonError(notice("bad_period", period=period, low=SHORTEST_PERIOD_S, high=LONGEST_PERIOD_S))
+    return in_order([PGA, PGV, *map(psa, periods)])

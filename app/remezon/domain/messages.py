@@ -1,0 +1,170 @@
+"""The words for each notice code. A message gives the cause and, where there is one, the remedy."""
+
+_FILES = {
+    "no_such_file": "There is no such file or folder. Check the path.",
+    "cannot_open": "It cannot be opened ({cause}). Check its permissions.",
+    "empty_file": "The file is empty. Copy or export it again.",
+    "unknown_format": "The format is not recognised as a record, station metadata, an event or a table. "
+    "Convert it to miniSEED, SAC or plain columns; a table needs a header with station, latitude and longitude.",
+    "damaged": "It cannot be read as {format} ({cause}). It may be cut short or damaged: copy or export it again.",
+    "file_too_large": "It is larger than the limit of {limit_mb} MB. Cut it to the earthquake's minutes.",
+    "archive_too_deep": "Archives are nested more than {limit} deep. Unpack it first.",
+    "over_limit": "{count:,} {what} is over the limit of {limit:,}. Split the input or ask for less.",
+    "xml_entities": "The XML declares entities, which are never expanded. Remove its DOCTYPE.",
+    "no_samples": "It holds no samples that can be read. Copy or export it again.",
+    "records_damaged": "{bytes:,} bytes of miniSEED are damaged or cut short, and were left out. Copy it again.",
+    "no_stations_in_file": "The metadata lists no station. Export it again, with channels and responses.",
+    "ragged_columns": "From line {line} the columns are not rows of numbers. Give one sample of each component a line.",
+    "uneven_times": "The time column is not evenly spaced. Resample the record.",
+    "unnamed_columns": "The line above the samples, '{line}', does not name each column. Expected T EW NS UD or Z N E.",
+    "too_many_columns": "It has {count} columns of samples. Give one to three, after an optional time column.",
+    "no_rate": "It gives no sample rate and has no time column. Pass --sample-rate.",
+    "no_station_code": "The header has no station code. Add a line such as STATION CODE : PRQ.",
+    "code_page_inferred": "It is not UTF-8, and was read as {code_page}. If names look wrong, save it as UTF-8.",
+    "cannot_write": "It cannot be written ({cause}). Choose another folder, or make room.",
+    "would_overwrite": "The folder holds files that are not from an earlier map and would be overwritten: {files}. "
+    "Choose another folder.",
+}
+
+_TABLES = {
+    "no_header_row": "No header row was found. Name the columns station, latitude and longitude.",
+    "no_rows": "The table has a header and no rows. Export it again.",
+    "no_station_column": "The table has no column of peaks and none of station codes. Name them pga_gal and station; "
+    "or, for a table of places, pass it with --sites.",
+    "sheets_not_read": "Only the first table was read, and not the sheets {sheets}. Save each as a file of its own.",
+    "several_events_in_table": "The table holds {count} earthquakes. Keep the rows of one.",
+    "column_without_unit": "The column '{heading}' gives no unit that is known for it. Write the unit in the header, "
+    "as in pga_gal or PGA (%g), or pass --units.",
+    "in_row": "Row {row}: {problem}",
+    "not_a_number": "'{text}' in {column} is not a number. Correct it.",
+    "ambiguous_number": "'{text}' in {column} could be decimals or thousands. "
+    "Use one decimal mark, and no thousands mark.",
+    "extra_cells": "It has more cells than the header. With decimal commas, separate the cells with ';'.",
+    "bad_position": "Latitude '{latitude}' and longitude '{longitude}' are not a position. Give decimal degrees, "
+    "and check that they are not swapped.",
+    "out_of_range": "{value:g} is not possible for {column}. Give a value from {low:g} to {high:g}.",
+    "no_value": "The row gives no peak.",
+    "as_given": "{text}",
+    "marked_in_table": "The table marks it '{status}'.",
+    "sites_unplaced": "These sites have no usable position or ground, and so no values: {rows}. sites.csv says why.",
+}
+
+_EVENTS = {
+    "no_origin_in_file": "It holds no earthquake with an origin. Give QuakeML, ShakeMap's event.xml or USGS GeoJSON.",
+    "bad_epicentre": "Latitude {latitude} and longitude {longitude} are not an epicentre. "
+    "Check that they are not swapped.",
+    "bad_depth": "A depth of {depth_km:g} km is not possible. Check its unit.",
+    "bad_magnitude": "A magnitude of {magnitude:g} is not possible. Correct it.",
+    "bad_time": "'{text}' is not a time that can be read. Write it in UTC, as 2021-06-23T02:54:17Z.",
+    "several_events": "The input names {count} earthquakes; the one of {time} was taken. Pass --event for another.",
+    "event_matches_no_record": "No record covers the earthquake of {time}, so its origin was not used. "
+    "Check the event file and the stations' clocks.",
+}
+
+_STATIONS = {
+    "no_unit": "The header gives no unit. Pass --units m/s2, cm/s2 or g.",
+    "no_response": "{channel} is in counts and has no response. Add its StationXML, dataless SEED or RESP; "
+    "or pass --units if it is not in counts.",
+    "no_epoch": "The metadata of {channel} does not cover the time of the record. Update it, or check the clock.",
+    "no_poles": "{channel} is not an accelerometer, and its response has no poles and zeros. Give the full response.",
+    "unknown_response_unit": "The sensitivity of {channel} is per '{unit}', which is no known unit of motion. "
+    "Correct the metadata.",
+    "not_counts": "The samples are too small to be counts, so the response was not applied. Pass --units.",
+    "unit_conflict": "The header says {header} and --units says {given}, which are different quantities. Correct one.",
+    "looks_like_counts": "The samples were read as {unit}, but are whole numbers, as counts are. Check --units.",
+    "code_and_unit_differ": "{channel} is named as an accelerometer, but its response is per {unit}. "
+    "Check the metadata.",
+    "impossible": "{measure} of {value:.3g} {unit} is physically impossible. Check the unit or gain given by {source}.",
+    "extreme": "A PGA of {g:.1f} g is among the highest ever recorded. Check the gain.",
+    "fewer_samples": "It has {found:,} samples, and its header says {stated:,}: it was cut short. Copy it again.",
+    "header_peak_differs": "The header states a peak of {stated:g}, and the samples reach {found:.4g}. "
+    "Check the unit and the order of the columns.",
+    "header_rate_differs": "The header says {stated_hz:g} Hz, and the time column, which was used, {found_hz:g} Hz.",
+    "bad_lines": "{count} line(s) of samples, the first being line {line}, are not numbers and were left as gaps.",
+    "overlaps_differ": "Files disagree on the samples of {channel}; the longest was used.",
+    "rate_too_low": "A sample rate of {rate_hz:g} Hz is too low to hold the peak; {least_hz:g} Hz is the least.",
+    "rate_low": "At a sample rate of {rate_hz:g} Hz, PGA may be under-read.",
+    "too_short": "{channel} is too short, at {duration_s:.1f} s.",
+    "dead": "{channel} is dead: its samples do not vary.",
+    "no_signal": "{channel} shows no earthquake above its noise, and may be dead.",
+    "spikes": "{count} spike(s) were removed from {channel}.",
+    "many_spikes": "{channel} has more than {count} spikes.",
+    "clipped": "{channel} is clipped: the sensor saturated.",
+    "clipped_lower_bound": "{channel} is clipped near or above 1 g, so its peaks are lower bounds.",
+    "ends_in_strong_shaking": "{channel} ends too soon, in strong shaking: the peak may have come later.",
+    "ends_early": "{channel} ends too soon, with the shaking still at {percent:.0f} % of its strongest.",
+    "ends_before_s_waves": "The record ends too soon, before the S waves arrive.",
+    "starts_late": "{channel} starts in strong shaking: the peak may have come earlier.",
+    "gaps_in_shaking": "{channel} has {seconds:.3g} s of gaps in the strong shaking.",
+    "gaps_harmless": "{channel} has {seconds:.3g} s of gaps, outside the strong shaking.",
+    "noisy": "Noise raised the high-pass corner to {corner_hz:g} Hz: PSA beyond {period_s:.1f} s is under-read.",
+    "no_horizontal": "It has no horizontal component.",
+    "one_horizontal": "Only one horizontal, {channel}, is usable, so the peak may be under-read.",
+    "horizontals_differ": "The horizontals differ {ratio:.0f}-fold, and {channel} was set aside. Check its gain.",
+    "horizontals_weak": "The vertical is {ratio:.0f} times the horizontals: they are dead, or a gain is wrong.",
+    "orientation_unknown": "Which component is the vertical is unknown, so the largest was taken. "
+    "Name them E, N and Z.",
+    "borehole": "The sensor is in a borehole, not at the surface.",
+    "buried": "The sensor is in a borehole, at a depth of {depth_m:.0f} m, not at the surface.",
+    "in_building": "The sensor is {height_m:.0f} m above the ground, in a building.",
+    "structural_array": "The station has many accelerometers, as a building does. "
+    "Check that the one used is on the ground.",
+    "two_earthquakes": "The record holds a stronger earthquake too, which was cut out.",
+    "clock_in_other_zone": "Its clock seems to be {hours:+g} h off, as local time would be.",
+    "clock_unset": "Its clock was never set, so the record may be of another earthquake.",
+    "clock_off": "Its peak is {seconds:+.0f} s outside the time expected: the clock is off, or it is another "
+    "earthquake.",
+    "other_earthquake": "Its shaking is {hours:+.3g} h from this earthquake's: it is another earthquake, or the "
+    "clock is wrong.",
+    "not_measurable": "The record could not be measured ({cause}). Check the file.",
+    "no_position": "It has no position, and cannot be mapped without one. Pass --stations.",
+    "position_far": "Its position is {km:,.0f} km from {around}. Check it.",
+    "position_mistyped": "Its position is {km:,.0f} km from {around}. Latitude and longitude seem swapped or unsigned: "
+    "{latitude:g}, {longitude:g} would fit. Correct it with --stations.",
+    "listed_twice": "It is listed twice; the other PGA, {other_gal:.4g} gal, was not used.",
+    "copy_of": "It has the place and the peak of {station}: one instrument may be under two codes.",
+    "excluded": "It was excluded by the user.",
+    "exclusion_unmatched": "{station} was to be excluded, but is not in the input. Check the code.",
+    "station_reason": "{station}: {reason}",
+}
+
+_SETTINGS = {
+    "unknown_choice": "'{name}' is no known {what}. Choose from: {known}.",
+    "bad_period": "A period of {period:g} s is out of range. Give periods from {low:g} to {high:g} s.",
+    "sites_needed": "The product 'sites' needs a table of places. Pass --sites FILE.",
+    "unknown_region": "'{name}' is neither a region nor a file. Give one of {known}, or a TOML file.",
+    "bad_setting": "'{key}' is missing or of the wrong type. Correct it.",
+    "unknown_setting": "'{key}' is not understood. Choose from: {known}.",
+    "bad_bounds": "The bounds {bounds} are not [west, south, east, north] in degrees. Correct them.",
+    "bad_time_zone": "'{name}' is not a time zone. Give a name such as America/Lima.",
+    "raster_without_crs": "The raster has no coordinate system. Assign one, with gdal_edit -a_srs for instance.",
+    "raster_implausible": "Most of its values are not between {low:g} and {high:g}. Check that it is the right raster.",
+    "raster_elsewhere": "The raster does not reach the region. Check its coordinate system and the bounds.",
+}
+
+_MAPS = {
+    "no_stations": "The input holds no record and no table of peaks.",
+    "nothing_usable": "No station is usable, so there is no map.",
+    "unsound_map": "The map of {measure} has values that are not positive numbers, and was not written.",
+    "product_failed": "The product '{product}' could not be made ({cause}). The others are sound.",
+    "simulated": "SIMULATED: this map is not of a real earthquake.",
+    "one_station": "There is one station. The map spreads its value, and σ is assumed, not measured.",
+    "few_stations": "With {count} stations, the variogram and σ rest mostly on assumptions.",
+    "little_structure": "Nearby stations agree on {measure} little better than distant ones, so the map is nearly "
+    "flat.",
+    "no_site_model": "There is no site model: soft ground between stations may have shaken harder than shown.",
+    "provisional_grid": "The site grid is provisional: it is inferred, not surveyed.",
+    "station_sites": "Amplification is known only at stations, and was interpolated between them.",
+    "one_factor": "One amplification factor, AvTF, served {measures}. It averages periods of 0.05 to 1 s.",
+    "one_station_factor": "A station's own amplification served for all its measures.",
+    "measures_without_site": "The region has no raster for {measures}, which were interpolated as recorded.",
+    "stations_without_site": "{count} station(s) have no amplification and took a typical one: {stations}.",
+    "cells_without_site": "{count:,} of {cells:,} cells have no amplification and took a typical one, with a wider σ.",
+    "strong_motion": "PGA reached {pga_gal:.0f} gal, where soil softens. The site factors are for weak motion.",
+    "coarse_grid": "The stations span too wide an area for 250 m cells, so cells are {cell_m:g} m. "
+    "Pass --region for a finer map of one part.",
+    "no_station_inside": "No station is inside the map: all of it is extrapolated.",
+    "stations_at_sea": "Most stations seem to be at sea, so the sea is not masked. Check their positions.",
+}
+
+ENGLISH = _FILES | _TABLES | _EVENTS | _STATIONS | _SETTINGS | _MAPS

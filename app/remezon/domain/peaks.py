@@ -1,0 +1,98 @@
+"""What a station measured, and how far to trust it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import NamedTuple
+
+from remezon.domain.intensity import intensity
+from remezon.domain.measure import PGA, PGV, Measure
+from remezon.domain.notices import Notice
+from remezon.domain.places import Position
+from remezon.domain.station import Station
+
+
+class Status(IntEnum):
+    USED = 0
+    SUSPECT = 1  # mapped, with less weight
+    REJECTED = 2
+
+    def __str__(self) -> str:
+        return self.name.lower()
+
+
+class Finding(NamedTuple):
+    status: Status
+    notice: Notice
+
+
+def remark(notice: Notice) -> Finding:
+    return Finding(Status.USED, notice)
+
+
+def suspect(notice: Notice) -> Finding:
+    return Finding(Status.SUSPECT, notice)
+
+
+def reject(notice: Notice) -> Finding:
+    return Finding(Status.REJECTED, notice)
+
+
+@dataclass(frozen=True)
+class ChannelPeaks:
+    channel: str
+    vertical: bool
+    values: Mapping[Measure, float]
+    arias_m_s: float
+    duration_5_95_s: float
+
+
+@dataclass(frozen=True)
+class Peaks:
+    """One station's horizontal peaks, in gal and cm/s."""
+
+    station: Station
+    values: Mapping[Measure, float] = field(default_factory=dict)
+    findings: tuple[Finding, ...] = ()
+    channels: tuple[ChannelPeaks, ...] = ()
+    arias_m_s: float | None = None
+    duration_5_95_s: float | None = None
+    input_unit: str = ""
+    start_s: float | None = None
+    peak_s: float | None = None
+    timed_by_origin: bool = False
+    highpass_hz: float | None = None
+    simulated: bool = False
+
+    @property
+    def status(self) -> Status:
+        return max((finding.status for finding in self.findings), default=Status.USED)
+
+    @property
+    def usable(self) -> bool:
+        return self.status < Status.REJECTED
+
+    @property
+    def reasons(self) -> list[Notice]:
+        """The gravest first."""
+        return [finding.notice for finding in sorted(self.findings, key=lambda finding: -finding.status)]
+
+    @property
+    def reason(self) -> str:
+        return " ".join(dict.fromkeys(map(str, self.reasons)))
+
+    @property
+    def position(self) -> Position:
+        """Of a station that is known to have one."""
+        assert self.station.position is not None
+        return self.station.position
+
+    @property
+    def mmi(self) -> float | None:
+        for measure in (PGV, PGA):
+            if self.values.get(measure, 0) > 0:
+                return float(intensity(measure, self.values[measure])[0])
+        return None
+
+    def with_findings(self, *findings: Finding) -> "Peaks":
+        return replace(self, findings=(*self.findings, *findings))

@@ -1,0 +1,71 @@
+"""Points on the Earth, and the distances between them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from remezon.domain.arrays import Bools, Floats, Indices
+
+EARTH_RADIUS_KM = 6371.0
+KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
+
+
+class Position(NamedTuple):
+    latitude: float
+    longitude: float
+
+    def km_to(self, other: "Position") -> float:
+        return float(Places.of([other]).km_from(self)[0])
+
+
+def known_position(latitude: float | None, longitude: float | None) -> Position | None:
+    """None for what headers write when they have no position: blanks, 0 N 0 E, or numbers off the globe."""
+    if latitude is None or longitude is None or (latitude == 0 and longitude == 0):
+        return None
+    if not (abs(latitude) <= 90 and -180 <= longitude <= 360):
+        return None
+    return Position(float(latitude), float(longitude - 360 if longitude > 180 else longitude))
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    latitudes: Floats
+    longitudes: Floats
+
+    @classmethod
+    def of(cls, positions: Iterable[Position]) -> "Places":
+        pairs = np.array(list(positions), dtype=float).reshape(-1, 2)
+        return cls(pairs[:, 0].copy(), pairs[:, 1].copy())
+
+    def __len__(self) -> int:
+        return len(self.latitudes)
+
+    def __getitem__(self, which: Bools | Indices | slice) -> "Places":
+        return Places(self.latitudes[which], self.longitudes[which])
+
+    def position(self, index: int) -> Position:
+        return Position(float(self.latitudes[index]), float(self.longitudes[index]))
+
+    @cached_property
+    def xyz_km(self) -> Floats:
+        """Earth-centred coordinates, shape (n, 3).
+
+        Distances are chords between these. A chord needs no projection, has no seam at 180°, keeps every
+        covariance function valid, and is within 0.1 % of the arc at 1,000 km.
+        """
+        latitude, longitude = np.radians(self.latitudes), np.radians(self.longitudes)
+        ring = np.cos(latitude)
+        return EARTH_RADIUS_KM * np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+
+    def km_from(self, position: Position) -> Floats:
+        """Great-circle distances."""
+        chord = np.linalg.norm(self.xyz_km - Places.of([position]).xyz_km, axis=1)
+        return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1.0))
+
+    def centre(self) -> Position:
+        """The median place, which one stray point does not move."""
+        x, y, z = np.median(self.xyz_km, axis=0)
+        return Position(float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x))))

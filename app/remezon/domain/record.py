@@ -1,0 +1,69 @@
+"""Waveforms as files hold them, and the metadata that gives them a meaning."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from remezon.domain.notices import Notice
+from remezon.domain.places import Position
+from remezon.domain.units import Unit
+
+
+class ChannelId(NamedTuple):
+    network: str
+    station: str
+    location: str
+    channel: str
+
+    def __str__(self) -> str:
+        return ".".join(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One unbroken run of samples of one channel, with whatever its file says about it."""
+
+    id: ChannelId
+    samples: NDArray[Any]
+    rate_hz: float
+    start_s: float | None  # POSIX seconds; None when the file has no clock
+    unit: Unit | None = None  # None for counts, or when the file does not say
+    unit_is_default: bool = False  # the format's convention, which writers often break, so `--units` overrules it
+    position: Position | None = None
+    depth_m: float | None = None
+    borehole: bool = False
+    vertical: bool | None = None
+    corrected: bool = False  # the agency has already removed the baseline
+    doubts: tuple[Notice, ...] = ()
+    simulated: bool = False
+    file: str = ""
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+
+@dataclass(frozen=True)
+class Response:
+    """Counts per `input_unit` at `frequency_hz`, and the analogue poles and zeros in rad/s."""
+
+    sensitivity: float
+    input_unit: str
+    frequency_hz: float
+    poles: tuple[complex, ...] = ()
+    zeros: tuple[complex, ...] = ()
+
+
+@dataclass(frozen=True)
+class ChannelEpoch:
+    """What station metadata says of one channel over one span of time. An empty channel code covers the station."""
+
+    id: ChannelId
+    start_s: float
+    end_s: float
+    position: Position | None
+    depth_m: float | None = None
+    dip_deg: float | None = None
+    response: Response | None = None
+    file: str = ""

@@ -1,0 +1,53 @@
+"""A city's fixed grid, site model and stations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from remezon.domain.arrays import Floats
+from remezon.domain.grid import Grid
+from remezon.domain.measure import Measure
+from remezon.domain.places import Position
+from remezon.domain.station import Station
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """A band of a georeferenced file, with NaN where it has no value."""
+
+    values: Floats
+    crs: str
+    to_pixel: tuple[float, ...]  # affine coefficients from (x, y) to (column, row)
+    file: str
+    sha256: str  # of the values that were read
+
+
+@dataclass(frozen=True)
+class SiteRasters:
+    """`avtf` serves every measure that has no raster of its own, and `vs30` serves where neither has a value."""
+
+    avtf: Raster | None = None
+    avtf_by_measure: Mapping[Measure, Raster] = field(default_factory=dict)
+    vs30: Raster | None = None
+    quality: Literal["surveyed", "provisional"] = "surveyed"
+
+    @property
+    def all(self) -> list[Raster]:
+        return [raster for raster in (self.avtf, *self.avtf_by_measure.values(), self.vs30) if raster]
+
+
+@dataclass(frozen=True)
+class Town:
+    name: str
+    position: Position
+    population: int = 0
+
+
+@dataclass(frozen=True)
+class Region:
+    name: str
+    time_zone: str
+    grid: Grid
+    site: SiteRasters = field(default_factory=SiteRasters)
+    stations: tuple[Station, ...] = ()
+    mask_sea: bool = True

@@ -1,0 +1,1 @@
+"""What the machine offers: cores, a cache folder and compiled kernels."""
