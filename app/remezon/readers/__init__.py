@@ -1,0 +1,1 @@
+"""Files to domain values: a module per format, chosen by content."""

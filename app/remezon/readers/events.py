@@ -1,0 +1,149 @@
+"""Origins: QuakeML, ShakeMap's event.xml and USGS GeoJSON."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Any
+
+import orjson
+
+from remezon.domain.errors import RemezonError
+from remezon.domain.event import Event, checked_event
+from remezon.domain.notices import notice
+from remezon.readers.contents import Contents, Hints
+from remezon.readers.numbers import parse_iso_time, parse_number
+from remezon.readers.source import Source
+
+_SIMULATED_EVENT_TYPES = ("scenario", "test")
+
+
+def recognises_quakeml(source: Source) -> bool:
+    return source.xml_tag == "quakeml"
+
+
+def read_quakeml(source: Source, hints: Hints) -> Contents:
+    events = [event for event in source.xml.iter("{*}event") if _text(event, "type") != "not existing"]
+    return _each(events, _quakeml_event)
+
+
+def _quakeml_event(event: Any) -> Event:
+    origin, magnitude = _preferred(event, "origin"), _preferred(event, "magnitude")
+    depth_m = _number(_text(origin, "depth/value"))
+    return checked_event(
+        _number(_text(origin, "latitude/value")),
+        _number(_text(origin, "longitude/value")),
+        time_s=parse_iso_time(_text(origin, "time/value")),
+        depth_km=None if depth_m is None else depth_m / 1000,
+        magnitude=_number(_text(magnitude, "mag/value")),
+        id=event.get("publicID", "").split("eventid=")[-1].split("&")[0].split("/")[-1],
+        description=_text(event, "description/text"),
+    )
+
+
+def _preferred(event: Any, tag: str) -> Any:
+    wanted = _text(event, f"preferred{tag.title()}ID")
+    children = event.findall(f"{{*}}{tag}")
+    return next((child for child in children if child.get("publicID") == wanted), children[0] if children else None)
+
+
+def _text(element: Any, path: str) -> str:
+    return "" if element is None else element.findtext("{*}" + path.replace("/", "/{*}"), "").strip()
+
+
+def recognises_shakemap(source: Source) -> bool:
+    return source.xml_tag == "earthquake"
+
+
+def read_shakemap(source: Source, hints: Hints) -> Contents:
+    given = source.xml.attrib
+    event = checked_event(
+        _number(given.get("lat")),
+        _number(given.get("lon")),
+        time_s=parse_iso_time(given["time"]) if "time" in given else _shakemap_3_time(given),
+        depth_km=_number(given.get("depth")),
+        magnitude=_number(given.get("mag")),
+        id=given.get("id", "").strip(),
+        description=given.get("locstring", "").strip(),
+        simulated=given.get("event_type", "").lower() in _SIMULATED_EVENT_TYPES,
+    )
+    return Contents(events=[event])
+
+
+def _shakemap_3_time(given: Any) -> float | None:
+    if "year" not in given:
+        return None
+    if given.get("timezone", "GMT").upper() not in ("GMT", "UTC"):
+        raise RemezonError(notice("bad_time", text=given["timezone"]))
+    year, month, day, hour, minute = (int(given[part]) for part in ("year", "month", "day", "hour", "minute"))
+    return datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp() + float(given["second"])
+
+
+def recognises_geojson(source: Source) -> bool:
+    return source.head.startswith("{")
+
+
+def read_geojson(source: Source, hints: Hints) -> Contents:
+    document = orjson.loads(source.text)
+    features = [
+        feature
+        for feature in document.get("features", [document])
+        if {"mag", "time"} <= set(feature.get("properties") or ())
+    ]
+    if not features:
+        raise RemezonError(notice("unknown_format"))
+    return _each(features, _geojson_event)
+
+
+def _geojson_event(feature: Any) -> Event:
+    properties = feature["properties"]
+    longitude, latitude, *depth = feature["geometry"]["coordinates"]
+    milliseconds = parse_number(str(properties["time"]))
+    return checked_event(
+        _number(latitude),
+        _number(longitude),
+        time_s=parse_iso_time(str(properties["time"])) if milliseconds is None else milliseconds / 1000,
+        depth_km=_number(properties.get("depth", depth[0] if depth else None)),  # EMSC's third coordinate is negative
+        magnitude=_number(properties["mag"]),
+        id=str(feature.get("id") or ""),
+        description=str(properties.get("place") or ""),
+    )
+
+
+def from_obspy_events(events: Iterable[Any]) -> Contents:
+    return _each(list(events), _obspy_event)
+
+
+def _obspy_event(event: Any) -> Event:
+    origin = event.preferred_origin() or next(iter(event.origins), None)
+    magnitude = event.preferred_magnitude() or next(iter(event.magnitudes), None)
+    if origin is None:
+        raise RemezonError(notice("no_origin_in_file"))
+    return checked_event(
+        origin.latitude,
+        origin.longitude,
+        time_s=None if origin.time is None else origin.time.timestamp,
+        depth_km=None if origin.depth is None else origin.depth / 1000,
+        magnitude=None if magnitude is None else magnitude.mag,
+        description=next((description.text for description in event.event_descriptions), ""),
+    )
+
+
+def _each(entries: list[Any], convert: Callable[[Any], Event]) -> Contents:
+    """A catalogue's unusable entries are passed over; a lone one is an error."""
+    if len(entries) == 1:
+        return Contents(events=[convert(entries[0])])
+    contents = Contents()
+    for entry in entries:
+        with suppress(RemezonError):
+            contents.events.append(convert(entry))
+    if not contents.events:
+        raise RemezonError(notice("no_origin_in_file"))
+    return contents
+
+
+def _number(value: Any) -> float | None:
+    if value is None or not str(value).strip():
+        return None
+    if (number := parse_number(str(value))) is None:
+        raise RemezonError(notice("not_a_number", text=str(value)[:40], column="origin"))
+    return number

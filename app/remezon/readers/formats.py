@@ -1,0 +1,110 @@
+"""Chooses each input's format by its content, and keeps one bad file from stopping the others."""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from remezon.domain import limits
+from remezon.domain.errors import RemezonError
+from remezon.domain.notices import Notice, notice
+from remezon.readers import columns, events, inventory, miniseed, obspy_waveforms, peruvian, station_tables
+from remezon.readers.contents import Contents, Hints
+from remezon.readers.source import Source
+from remezon.readers.walk import list_files, sources_in
+from remezon.runtime.cores import Progress, silent
+
+
+class Format(NamedTuple):
+    name: str
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, Hints], Contents]
+
+
+# The first that recognises a file reads it, so the loosest come last.
+FORMATS = [
+    Format("miniSEED", miniseed.recognises, miniseed.read),
+    Format("station metadata", inventory.recognises, inventory.read),
+    Format("QuakeML", events.recognises_quakeml, events.read_quakeml),
+    Format("ShakeMap event", events.recognises_shakemap, events.read_shakemap),
+    Format("GeoJSON", events.recognises_geojson, events.read_geojson),
+    Format("text waveform", obspy_waveforms.recognises_text, obspy_waveforms.read_text),
+    Format("CISMID or IGP text", peruvian.recognises, peruvian.read),
+    Format("table", station_tables.recognises, station_tables.read),
+    Format("columns", columns.recognises, columns.read),
+    Format("binary waveform", obspy_waveforms.recognises_binary, obspy_waveforms.read_binary),
+]
+
+
+def read_inputs(inputs: Iterable[Any], hints: Hints, progress: Progress = silent) -> Contents:
+    """Everything in the paths and ObsPy objects given. What cannot be read is named in `notices`."""
+    contents, paths = Contents(), []
+    for given in inputs:
+        if isinstance(given, str | os.PathLike):
+            paths.append(Path(given))
+        else:
+            contents.add(_from_obspy(given))
+    files, seen, samples = list_files(paths), set(), 0
+    for done, path in enumerate(files, 1):
+        for source in sources_in(path):
+            if isinstance(source, Notice):
+                contents.notices.append(source)
+                continue
+            digest = hashlib.sha256(source.content).hexdigest()
+            # Plain columns take their station from the file's name, so equal bytes alone are not a repeat.
+            if (key := (digest, Path(source.name).name)) in seen:
+                continue
+            seen.add(key)
+            try:
+                name, found = read_source(source, hints)
+            except RemezonError as error:
+                contents.notices.append(error.notice)
+                continue
+            found.files.append({"file": source.name, "format": name, "sha256": digest})
+            contents.add(found)
+            samples += sum(len(trace.samples) for trace in found.traces)
+            limits.require_within(samples, limits.RUN_SAMPLES, "samples in one run")
+        progress("reading", done, len(files))
+    return contents
+
+
+def read_source(source: Source, hints: Hints) -> tuple[str, Contents]:
+    """The format's name, and what the file holds."""
+    with reading(source, "file"):
+        if not source.content.strip(b"\0 \t\r\n"):
+            raise RemezonError(notice("empty_file"))
+        if (chosen := next((candidate for candidate in FORMATS if candidate.recognises(source)), None)) is None:
+            raise RemezonError(notice("unknown_format"))
+    with reading(source, chosen.name):
+        contents = chosen.read(source, hints)
+    contents.notices = [problem.in_file(source.name) for problem in contents.notices]
+    return chosen.name, contents
+
+
+@contextmanager
+def reading(source: Source, format_name: str) -> Iterator[None]:
+    """Turns whatever goes wrong into an error that names the file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # ObsPy warns of much that has no bearing on a peak
+            yield
+    except RemezonError as error:
+        raise RemezonError(error.notice.in_file(source.name)) from error
+    except Exception as error:  # the parsers that we call raise every kind, bare Exception among them
+        cause = " ".join(str(error).split())[:160] or type(error).__name__
+        raise RemezonError(notice("damaged", format=format_name, cause=cause).in_file(source.name)) from error
+
+
+def _from_obspy(given: Any) -> Contents:
+    import obspy
+    from obspy.core.event import Event
+
+    if isinstance(given, obspy.Stream | obspy.Trace):
+        return obspy_waveforms.from_stream([given] if isinstance(given, obspy.Trace) else given, "")
+    if isinstance(given, obspy.Inventory):
+        return inventory.from_inventory(given, "")
+    if isinstance(given, obspy.Catalog | Event):
+        return events.from_obspy_events([given] if isinstance(given, Event) else given)
+    raise TypeError(f"expected a path, or an ObsPy Stream, Trace, Inventory, Catalog or Event; got {type(given)}")

@@ -1,0 +1,116 @@
+"""A region's TOML file. docs/regions.md describes it."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from remezon.domain.errors import RemezonError
+from remezon.domain.grid import CELL_M, Bounds, Grid
+from remezon.domain.measure import measure_named
+from remezon.domain.notices import listing, notice
+from remezon.domain.region import Raster, Region, SiteRasters
+from remezon.domain.station import AMPLIFICATION_RANGE, VS30_RANGE_M_S, Station
+from remezon.readers.formats import reading
+from remezon.readers.raster import read_raster
+from remezon.readers.source import Source
+from remezon.readers.station_tables import read_stations
+
+SHIPPED = Path(__file__).parent.parent / "regions"
+_REQUIRED = object()
+
+
+def read_region(name_or_file: str | os.PathLike[str]) -> Region:
+    path = _locate(name_or_file)
+    source = Source.at(path)
+    with reading(source, "region"):
+        settings = tomllib.loads(source.text)
+        _require_known(settings, {"name", "time_zone", "bounds", "cell_size_m", "mask_sea", "stations", "site"})
+        grid = grid_of(settings)
+        stations = _setting(settings, "stations", str, None)
+        return Region(
+            name=_setting(settings, "name", str),
+            time_zone=_time_zone(_setting(settings, "time_zone", str, "UTC")),
+            grid=grid,
+            site=_site(_setting(settings, "site", dict, {}), path.parent, grid),
+            stations=_stations(path.parent / stations) if stations else (),
+            mask_sea=_setting(settings, "mask_sea", bool, True),
+        )
+
+
+def _locate(name_or_file: str | os.PathLike[str]) -> Path:
+    shipped = {file.parent.name: file for file in SHIPPED.glob("*/region.toml")}
+    if isinstance(name_or_file, str) and name_or_file.lower() in shipped:
+        return shipped[name_or_file.lower()]
+    path = Path(name_or_file)
+    path = path / "region.toml" if path.is_dir() else path
+    if not path.is_file():
+        raise RemezonError(notice("unknown_region", name=str(name_or_file), known=listing(sorted(shipped))))
+    return path
+
+
+def grid_of(settings: Mapping[str, Any]) -> Grid:
+    edges = _setting(settings, "bounds", list)
+    if len(edges) != 4 or not all(type(edge) in (int, float) for edge in edges):
+        raise RemezonError(notice("bad_bounds", bounds=edges))
+    bounds = Bounds(*edges)
+    width = (bounds.east - bounds.west) % 360
+    if not (-90 <= bounds.south < bounds.north <= 90 and 0 < width < 180 and max(map(abs, edges)) <= 180):
+        raise RemezonError(notice("bad_bounds", bounds=edges))
+    cell_m = _setting(settings, "cell_size_m", int | float, CELL_M)
+    if not 10 <= cell_m <= 50_000:
+        raise RemezonError(notice("out_of_range", column="cell_size_m", value=cell_m, low=10, high=50_000))
+    return Grid.over(bounds, float(cell_m))
+
+
+def _setting(settings: Mapping[str, Any], key: str, kind: Any, default: Any = _REQUIRED) -> Any:
+    if key not in settings and default is not _REQUIRED:
+        return default
+    if not isinstance(settings.get(key), kind):
+        raise RemezonError(notice("bad_setting", key=key))
+    return settings[key]
+
+
+def _require_known(settings: Mapping[str, Any], known: set[str]) -> None:
+    if unknown := sorted(set(settings) - known):
+        raise RemezonError(notice("unknown_setting", key=unknown[0], known=", ".join(sorted(known))))
+
+
+def _time_zone(name: str) -> str:
+    try:
+        return ZoneInfo(name).key
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise RemezonError(notice("bad_time_zone", name=name)) from None
+
+
+def _stations(path: Path) -> tuple[Station, ...]:
+    source = Source.at(path)
+    with reading(source, "table"):
+        contents = read_stations(source)
+        if bad_rows := [problem for problem in contents.notices if problem.code == "in_row"]:
+            raise RemezonError(bad_rows[0])
+    return tuple(contents.stations)
+
+
+def _site(settings: Mapping[str, Any], folder: Path, grid: Grid) -> SiteRasters:
+    _require_known(settings, {"avtf", "avtf_by_measure", "vs30", "quality"})
+
+    def raster(table: Mapping[str, Any], key: str, plausible: tuple[float, float]) -> Raster:
+        return read_raster(folder / _setting(table, key, str), grid, plausible)
+
+    by_measure = {}
+    for name in (files := _setting(settings, "avtf_by_measure", dict, {})):
+        if (measure := measure_named(name)) is None:
+            raise RemezonError(notice("unknown_setting", key=name, known='pga, pgv, "psa_1.0s"'))
+        by_measure[measure] = raster(files, name, AMPLIFICATION_RANGE)
+    quality = _setting(settings, "quality", str, "surveyed")
+    if quality not in ("surveyed", "provisional"):
+        raise RemezonError(notice("unknown_setting", key=quality, known="surveyed, provisional"))
+    return SiteRasters(
+        avtf=raster(settings, "avtf", AMPLIFICATION_RANGE) if "avtf" in settings else None,
+        avtf_by_measure=by_measure,
+        vs30=raster(settings, "vs30", VS30_RANGE_M_S) if "vs30" in settings else None,
+        quality=quality,
+    )
