@@ -1,0 +1,1 @@
+"""A record to its peaks and spectra."""

@@ -1,0 +1,171 @@
+"""One component of one record, with its pieces joined and its gaps marked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from remezon.domain import limits
+from remezon.domain.arrays import Bools, Floats, Indices
+from remezon.domain.notices import notice
+from remezon.domain.peaks import Finding, suspect
+from remezon.domain.record import Trace
+from remezon.runtime.kernels import kernel
+
+_FILL_VALUE = 2**31 - 1  # recorders write the largest integer, of either sign, where they have no sample
+_LARGEST_SAMPLE = 1e30  # squares of anything greater overflow
+_DIED_DOWN, _RENEWED = 0.07, 4.0  # of the peak envelope; times the lull
+_ZERO_FILL_S = 0.1
+_ZERO_FILL_STEPS = 20  # of the digitiser; quiet ground rests on zero, but does not jump to it
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """Samples in the file's own unit, about their mean. Gaps are bridged by straight lines."""
+
+    name: str
+    samples: Floats
+    offset: float
+    rate_hz: float
+    start_s: float  # 0 when the file has no clock
+    gaps: tuple[tuple[float, float], ...] = ()  # from and to, on the clock of `start_s`
+    findings: tuple[Finding, ...] = ()
+    corrected: bool = False
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + len(self.samples) / self.rate_hz
+
+    @property
+    def block(self) -> int:
+        """Samples in each value of the envelope: a second's worth, or eight if that is more."""
+        return max(round(self.rate_hz), 8)
+
+    @property
+    def block_s(self) -> float:
+        return self.block / self.rate_hz
+
+    @cached_property
+    def envelope(self) -> Floats:
+        """The standard deviation in each block, which an offset or a slow drift does not raise."""
+        return _block_deviations(self.samples, min(self.block, len(self.samples)))
+
+    @cached_property
+    def quiet_level(self) -> float:
+        """The envelope of the quietest tenth of the record, gaps aside."""
+        recorded = np.ones(len(self.envelope), bool)
+        for start_s, end_s in self.gaps:
+            recorded[self.block_at(start_s) : self.block_at(end_s) + 1] = False
+        levels = np.sort(self.envelope[recorded] if recorded.any() else self.envelope)
+        return float(levels[len(levels) // 10])
+
+    @property
+    def peak_s(self) -> float:
+        return self.start_s + (int(self.envelope.argmax()) + 0.5) * self.block_s
+
+    @property
+    def samples_before_aftershock(self) -> int:
+        """Up to the lull where the shaking had died down and a new burst followed; or all of them."""
+        peak = int(self.envelope.argmax())
+        coda = np.convolve(self.envelope, np.ones(3) / 3)[peak + 1 : len(self.envelope)]
+        lowest = np.minimum.accumulate(coda)
+        renewed = np.flatnonzero((lowest < _DIED_DOWN * self.envelope[peak]) & (coda > _RENEWED * lowest))
+        return (peak + int(coda[: renewed[0]].argmin())) * self.block if renewed.size else len(self.samples)
+
+    def block_at(self, time_s: float) -> int:
+        return int(np.clip((time_s - self.start_s) // self.block_s, 0, len(self.envelope) - 1))
+
+    def between(self, start_s: float, end_s: float) -> "Channel":
+        """Unchanged if that would leave next to nothing."""
+        first, stop = np.clip((np.array([start_s, end_s]) - self.start_s) * self.rate_hz, 0, len(self.samples)).astype(
+            int
+        )
+        if stop - first < 2 * self.block or stop - first == len(self.samples):
+            return self
+        gaps = tuple(gap for gap in self.gaps if gap[1] > start_s and gap[0] < end_s)
+        return replace(self, samples=self.samples[first:stop], start_s=self.start_s + first / self.rate_hz, gaps=gaps)
+
+    def with_findings(self, *findings: Finding) -> "Channel":
+        return replace(self, findings=(*self.findings, *findings)) if findings else self
+
+
+@kernel
+def _block_deviations(samples: Floats, block: int) -> Floats:
+    deviations = np.empty(-(-len(samples) // block))
+    for index in range(len(deviations)):
+        first = min(index * block, len(samples) - block)  # the last block overlaps its neighbour
+        total = squares = 0.0
+        for n in range(first, first + block):
+            value = samples[n] - samples[first]
+            total += value
+            squares += value * value
+        deviations[index] = np.sqrt(max(squares / block - (total / block) ** 2, 0.0))
+    return deviations
+
+
+def runs(mask: Bools) -> tuple[Indices, Indices]:
+    """The first index of each run of True, and the index after its last."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def digitiser_step(samples: Floats) -> float:
+    """The least difference between two values, which is a count, or the last printed digit."""
+    steps = np.diff(np.unique(samples[:: max(1, len(samples) // 4000)]))
+    return float(steps.min()) if steps.size else 0.0
+
+
+def joined(traces: Sequence[Trace]) -> Channel:
+    """Traces of one channel and rate, in any order. Where they overlap, the longest holds."""
+    rate_hz, name = traces[0].rate_hz, traces[0].id.channel
+    start_s = min(trace.start_s or 0.0 for trace in traces)
+    findings = [suspect(doubt.in_file(trace.file)) for trace in traces for doubt in trace.doubts]
+    if len(traces) == 1:
+        samples = traces[0].samples.astype(float)
+    else:
+        firsts = [round(((trace.start_s or 0.0) - start_s) * rate_hz) for trace in traces]
+        length = max(first + len(trace.samples) for first, trace in zip(firsts, traces, strict=True))
+        limits.require_within(length, limits.CHANNEL_SAMPLES, "samples in a channel")
+        samples, conflicts = np.full(length, np.nan), 0
+        for first, trace in sorted(zip(firsts, traces, strict=True), key=lambda pair: len(pair[1].samples)):
+            place = samples[first : first + len(trace.samples)]
+            conflicts += int((np.abs(place - trace.samples) > 1e-3 * np.abs(place)).sum())
+            place[:] = trace.samples
+        if conflicts > rate_hz:
+            findings.append(suspect(notice("overlaps_differ", channel=name)))
+
+    missing = _missing(samples, rate_hz)
+    gaps: tuple[tuple[float, float], ...] = ()
+    if missing.all():
+        samples = np.zeros(len(samples))
+    elif missing.any():
+        present = np.flatnonzero(~missing)
+        firsts_missing, stops = runs(missing[present[0] : present[-1]])
+        samples = np.interp(np.arange(present[0], present[-1] + 1), present, samples[present])
+        start_s += present[0] / rate_hz
+        gaps = tuple(
+            zip((start_s + firsts_missing / rate_hz).tolist(), (start_s + stops / rate_hz).tolist(), strict=True)
+        )
+    offset = float(samples.mean())
+    samples -= offset
+    return Channel(name, samples, offset, rate_hz, start_s, gaps, tuple(findings), traces[0].corrected)
+
+
+def _missing(samples: Floats, rate_hz: float) -> Bools:
+    """NaN, fill values, and the runs of zeros that some software writes into a gap."""
+    size = np.abs(samples)
+    missing = ~(size < _FILL_VALUE)
+    if missing.any():
+        missing = ~(size < _LARGEST_SAMPLE) | (size == _FILL_VALUE) | (size == _FILL_VALUE + 1)
+    zeros, shortest = size == 0, max(5, _ZERO_FILL_S * rate_hz)
+    if shortest <= np.count_nonzero(zeros) < len(samples) - np.count_nonzero(missing):
+        jump = _ZERO_FILL_STEPS * digitiser_step(samples[~missing])
+        firsts, stops = runs(zeros)
+        for first, stop in zip(firsts[stops - firsts >= shortest], stops[stops - firsts >= shortest], strict=True):
+            before, after = size[max(first - 3, 0) : first], size[stop : stop + 3]
+            # Zeros before the first motion are a quiet lead-in, unless the record rides on an offset.
+            level = size[stop:].mean() / 2 if first == 0 else 0.0
+            if all(side.max() > max(jump, level) for side in (before, after) if side.size):
+                missing[first:stop] = True
+    return missing

@@ -1,0 +1,128 @@
+"""The numbers that describe one acceleration history, or a horizontal pair."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from remezon.domain.arrays import Floats
+from remezon.domain.measure import PGA, PGV, Measure
+from remezon.domain.peaks import ChannelPeaks
+from remezon.domain.units import GAL_PER_G
+from remezon.motion.conditioning import HIGHPASS_HZ, highpassed, integrated, peak_of
+from remezon.motion.oscillators import pseudo_accelerations, responses
+from remezon.runtime.kernels import kernel
+
+Horizontal = Literal["larger", "geometric-mean", "rotd50"]
+
+CORNERS_HZ = (HIGHPASS_HZ, 0.15, 0.2, 0.3, 0.5)
+USABLE_PERIOD_CYCLES = 0.7  # of the corner's period; the filter has taken 5 % from a wave this long
+_VELOCITY_OVER_NOISE = 3.0
+_SHORTEST_NOISE_S = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """A channel in gal, before filtering."""
+
+    name: str
+    raw_gal: Floats
+    rate_hz: float
+    corner_hz: float = HIGHPASS_HZ
+
+    @cached_property
+    def acceleration(self) -> Floats:
+        return highpassed(self.raw_gal, self.rate_hz, self.corner_hz)
+
+    @cached_property
+    def velocity(self) -> Floats:
+        return integrated(self.acceleration, self.rate_hz)
+
+    def for_spectra(self, measures: Sequence[Measure]) -> list[tuple[list[Measure], Floats]]:
+        """Groups of PSA measures, each with its acceleration. Long periods get a corner low enough to pass them."""
+        spectral = [measure for measure in measures if measure.kind == "psa"]
+        long = [measure for measure in spectral if measure.period_s > 0.5 / HIGHPASS_HZ]
+        groups = [([measure for measure in spectral if measure not in long], self.acceleration)]
+        if long:
+            groups.append((long, highpassed(self.raw_gal, self.rate_hz, 0.5 / max(m.period_s for m in long))))
+        return groups
+
+
+def above_noise(motion: Motion, noise_samples: int) -> Motion:
+    """At the lowest corner where the noise before the earthquake stays well under the peak velocity."""
+    if noise_samples < _SHORTEST_NOISE_S * motion.rate_hz:
+        return motion
+    for corner_hz in CORNERS_HZ[1:]:
+        noise = Motion(motion.name, motion.raw_gal[:noise_samples], motion.rate_hz, motion.corner_hz)
+        if peak_of(motion.velocity) >= _VELOCITY_OVER_NOISE * peak_of(noise.velocity):
+            break
+        motion = Motion(motion.name, motion.raw_gal, motion.rate_hz, corner_hz)
+    return motion
+
+
+def channel_peaks(motion: Motion, vertical: bool, measures: Sequence[Measure], shaking_samples: int) -> ChannelPeaks:
+    """Arias intensity and duration are of the first `shaking_samples`, so that an aftershock adds to neither."""
+    values = {PGA: peak_of(motion.acceleration), PGV: peak_of(motion.velocity)}
+    for group, acceleration in motion.for_spectra(measures):
+        values |= zip(group, pseudo_accelerations(acceleration, motion.rate_hz, _periods(group)).tolist(), strict=True)
+    pad = (len(motion.acceleration) - len(motion.raw_gal)) // 2
+    energy, start, end = _energy_and_span(motion.acceleration[: pad + shaking_samples])
+    arias_m_s = np.pi / (2 * GAL_PER_G) * energy / motion.rate_hz / 100
+    return ChannelPeaks(motion.name, vertical, values, arias_m_s, (end - start) / motion.rate_hz)
+
+
+def _periods(measures: Sequence[Measure]) -> Floats:
+    return np.array([measure.period_s for measure in measures])
+
+
+@kernel
+def _energy_and_span(acceleration: Floats) -> tuple[float, int, int]:
+    """The sum of squares, and the samples by which 5 % and 95 % of it have come (Trifunac and Brady 1975)."""
+    total = 0.0
+    for value in acceleration:
+        total += value * value
+    so_far, start, end = 0.0, 0, 0
+    for n in range(len(acceleration)):
+        so_far += acceleration[n] * acceleration[n]
+        if so_far < 0.05 * total:
+            start = n
+        elif so_far >= 0.95 * total:
+            end = n
+            break
+    return total, start, end
+
+
+def combined(horizontals: Sequence[ChannelPeaks], geometric: bool) -> dict[Measure, float]:
+    stacks = {measure: [channel.values[measure] for channel in horizontals] for measure in horizontals[0].values}
+    return {
+        measure: float(np.prod(values) ** (1 / len(values))) if geometric else max(values)
+        for measure, values in stacks.items()
+    }
+
+
+def rotd50(first: Motion, second: Motion, measures: Sequence[Measure]) -> Mapping[Measure, float]:
+    """The median, over every horizontal direction, of the peak (Boore 2010). Their samples must be aligned."""
+    values = {
+        PGA: _median_peak(first.acceleration, second.acceleration),
+        PGV: _median_peak(first.velocity, second.velocity),
+    }
+    for (group, one), (_, other) in zip(first.for_spectra(measures), second.for_spectra(measures), strict=True):
+        pair = (responses(acceleration, first.rate_hz, _periods(group)) for acceleration in (one, other))
+        for (index, x), (_, y) in zip(*pair, strict=True):
+            values[group[index]] = _median_peak(x, y)
+    return values
+
+
+def _median_peak(x: Floats, y: Floats) -> float:
+    angles = np.radians(np.arange(180))
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    radius = np.hypot(x, y)
+    largest = np.argsort(radius)[-200:]
+    peaks = np.abs(directions @ np.array([x[largest], y[largest]])).max(axis=1)
+    # Only a sample farther out than the least of those peaks can raise one.
+    rest = np.flatnonzero(radius > peaks.min())
+    for part in np.array_split(rest, len(rest) // 4096 + 1):
+        peaks = np.maximum(peaks, np.abs(directions @ np.array([x[part], y[part]])).max(axis=1, initial=0))
+    return float(np.median(peaks))

@@ -1,0 +1,187 @@
+"""One sensor's record to its peaks, with everything found wrong on the way."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from remezon.domain.errors import RemezonError
+from remezon.domain.measure import PGA, Measure, measures_with
+from remezon.domain.notices import notice
+from remezon.domain.peaks import ChannelPeaks, Finding, Peaks, Status, reject, remark, suspect
+from remezon.domain.station import SYNTHETIC_NETWORK, Station
+from remezon.domain.units import GAL_PER_G, Unit
+from remezon.motion import quality
+from remezon.motion.calibration import Calibration, calibration_of
+from remezon.motion.channel import Channel, joined
+from remezon.motion.conditioning import HIGHPASS_HZ, peak_of
+from remezon.motion.indices import (
+    USABLE_PERIOD_CYCLES,
+    Horizontal,
+    Motion,
+    above_noise,
+    channel_peaks,
+    combined,
+    rotd50,
+)
+from remezon.motion.plausibility import impossible
+from remezon.motion.records import Record
+from remezon.motion.spikes import despiked
+from remezon.motion.timing import Window, part_to_measure
+
+LOWER_BOUND_GAL = 0.9 * GAL_PER_G  # an accelerometer clipped above this marks a hot spot that the map must keep
+HORIZONTALS_APART, VERTICAL_OVER_HORIZONTALS = 8.0, 15.0  # ratios of PGA that real ground does not produce
+_REFILTERING_SHIFT = 0.03  # a greater one shows that the baseline was not in fact corrected
+
+
+@dataclass(frozen=True)
+class Measuring:
+    measures: Sequence[Measure] = field(default_factory=measures_with)
+    horizontal: Horizontal = "larger"
+    unit: Unit | None = None
+
+
+@dataclass(frozen=True)
+class _Measured:
+    channel: Channel
+    motion: Motion
+    peaks: ChannelPeaks
+    findings: tuple[Finding, ...]
+    clipped: bool
+
+    @property
+    def sound(self) -> bool:
+        return all(finding.status < Status.REJECTED for finding in self.findings)
+
+    @property
+    def pga_gal(self) -> float:
+        return self.peaks.values[PGA]
+
+
+def measure_record(station: Station, record: Record, window: Window | None, settings: Measuring) -> Peaks:
+    span = record.span_s
+    peaks = Peaks(
+        station,
+        findings=tuple(_placement(record)),
+        start_s=span[0] if span else None,
+        simulated=record.first.simulated or station.network == SYNTHETIC_NETWORK,
+    )
+    calibrated, uncalibrated = [], []
+    for component, vertical in zip(record.components, record.verticals(), strict=True):
+        try:
+            calibration = calibration_of(component.first, component.epoch, settings.unit, component.has_epochs)
+            calibrated.append((despiked(joined(component.traces)), calibration, bool(vertical)))
+        except RemezonError as error:
+            uncalibrated += [] if vertical else [error.notice]
+    horizontals = [channel for channel, _, vertical in calibrated if not vertical]
+    if not horizontals:
+        return peaks.with_findings(reject(uncalibrated[0] if uncalibrated else notice("no_horizontal")))
+
+    start_s, end_s, mistimed = part_to_measure(horizontals, window) if window and span else (-math.inf, math.inf, None)
+    measured = [
+        _measure_channel(channel.between(start_s, end_s), calibration, vertical, settings.measures)
+        for channel, calibration, vertical in calibrated
+    ]
+    kept, findings = _horizontals_to_keep(measured)
+    findings += [*map(suspect, uncalibrated), *filter(None, [mistimed])]
+    strongest = max(kept, key=lambda one: one.peaks.arias_m_s)
+    corner_hz = max(one.motion.corner_hz for one in kept)
+    if corner_hz > HIGHPASS_HZ:
+        findings.append(remark(notice("noisy", corner_hz=corner_hz, period_s=USABLE_PERIOD_CYCLES / corner_hz)))
+    return replace(
+        peaks.with_findings(*findings),
+        values={
+            measure: value for measure, value in _horizontal_values(kept, settings).items() if math.isfinite(value)
+        },
+        channels=tuple(one.peaks for one in measured),
+        arias_m_s=strongest.peaks.arias_m_s,
+        duration_5_95_s=strongest.peaks.duration_5_95_s,
+        input_unit=calibrated[0][1].label,
+        peak_s=strongest.channel.peak_s if span else None,
+        timed_by_origin=window is not None,
+        highpass_hz=corner_hz,
+    )
+
+
+def _placement(record: Record) -> list[Finding]:
+    findings = []
+    if record.first.borehole:
+        findings.append(reject(notice("borehole")))
+    elif not record.at_surface:
+        depth_m = record.depth_m
+        findings.append(
+            reject(notice("buried", depth_m=depth_m) if depth_m > 0 else notice("in_building", height_m=-depth_m))
+        )
+    if None in record.verticals():
+        findings.append(suspect(notice("orientation_unknown")))
+    return findings
+
+
+def _measure_channel(
+    channel: Channel, calibration: Calibration, vertical: bool, measures: Sequence[Measure]
+) -> _Measured:
+    motion = Motion(channel.name, calibration.to_gal(channel.samples, channel.rate_hz), channel.rate_hz)
+    found = [*channel.findings, *calibration.findings, quality.sample_rate(channel)]
+    lifeless = quality.signal(channel) if channel.rate_hz >= quality.LEAST_RATE_HZ else found[-1]
+    if not lifeless:
+        found += [quality.ending(channel), quality.beginning(channel), quality.gaps(channel)]
+        motion = motion if vertical else above_noise(motion, _samples_before_onset(channel))
+    peaks = channel_peaks(motion, vertical, measures, channel.samples_before_aftershock)
+    if channel.corrected and calibration.is_accelerometer:  # filtering again would move the agency's own figure
+        as_published = peak_of(calibration.to_gal(channel.samples + channel.offset, channel.rate_hz))
+        if abs(as_published - peaks.values[PGA]) < _REFILTERING_SHIFT * as_published:
+            peaks = replace(peaks, values={**peaks.values, PGA: as_published})
+    found.append(lifeless or impossible(peaks.values, calibration.origin))
+    seismometer_counts = calibration.response is not None and not calibration.is_accelerometer
+    # Clipping flattens the envelope, so it can pass for an absence of signal.
+    clipped = quality.is_clipped(channel, seismometer_counts) and channel.rate_hz >= quality.LEAST_RATE_HZ
+    if clipped and calibration.is_accelerometer and peaks.values[PGA] >= LOWER_BOUND_GAL:
+        found.append(suspect(notice("clipped_lower_bound", channel=channel.name)))
+    elif clipped:
+        found.insert(0, reject(notice("clipped", channel=channel.name)))
+    return _Measured(channel, motion, peaks, tuple(filter(None, found)), clipped)
+
+
+def _samples_before_onset(channel: Channel) -> int:
+    onset = int(np.argmax(channel.envelope > quality.SIGNAL_OVER_QUIET * channel.quiet_level))
+    return max(onset - 1, 0) * channel.block
+
+
+def _horizontals_to_keep(measured: list[_Measured]) -> tuple[list[_Measured], list[Finding]]:
+    """One bad horizontal leaves the other, unless it is clipped: then it was the larger, and the other under-reads."""
+    horizontals = [one for one in measured if not one.peaks.vertical]
+    vertical = next((one for one in measured if one.peaks.vertical), None)
+    kept = sorted((one for one in horizontals if one.sound), key=lambda one: one.pga_gal)
+    if not kept or any(one.clipped and not one.sound for one in horizontals):
+        return horizontals, [finding for one in horizontals for finding in one.findings]
+
+    findings = [suspect(finding.notice) for one in horizontals if not one.sound for finding in one.findings]
+    vertical_gal = vertical.pga_gal if vertical and vertical.sound else None
+    if (ratio := kept[-1].pga_gal / kept[0].pga_gal) > HORIZONTALS_APART and len(kept) == 2:
+        # The vertical says which of the two has the wrong gain.
+        wrong = kept.pop(-1 if vertical_gal and kept[0].pga_gal > 0.7 * vertical_gal else 0)
+        findings.append(suspect(notice("horizontals_differ", ratio=ratio, channel=wrong.channel.name)))
+    findings += [finding for one in kept for finding in one.findings]
+    if len(kept) == 1:
+        findings.append(suspect(notice("one_horizontal", channel=kept[0].channel.name)))
+    if vertical_gal and vertical_gal > VERTICAL_OVER_HORIZONTALS * kept[-1].pga_gal:
+        findings.append(reject(notice("horizontals_weak", ratio=vertical_gal / kept[-1].pga_gal)))
+    if vertical and vertical.clipped:
+        findings.append(suspect(notice("clipped", channel=vertical.channel.name)))
+    elif vertical and not vertical.sound:
+        findings += [remark(finding.notice) for finding in vertical.findings if finding.status == Status.REJECTED]
+    return kept, findings
+
+
+def _horizontal_values(kept: list[_Measured], settings: Measuring) -> dict[Measure, float]:
+    start_s, end_s = max(one.channel.start_s for one in kept), min(one.channel.end_s for one in kept)
+    rate_hz = kept[0].motion.rate_hz
+    if settings.horizontal != "rotd50" or len(kept) != 2 or (count := int((end_s - start_s) * rate_hz) - 1) < 2:
+        return combined([one.peaks for one in kept], geometric=settings.horizontal != "larger")
+    corner_hz = max(one.motion.corner_hz for one in kept)
+    first, second = (
+        Motion("", one.motion.raw_gal[round((start_s - one.channel.start_s) * rate_hz) :][:count], rate_hz, corner_hz)
+        for one in kept
+    )
+    return dict(rotd50(first, second, settings.measures))

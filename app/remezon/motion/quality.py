@@ -1,0 +1,102 @@
+"""Checks on one channel's samples. Each returns what it found, or None."""
+
+import numpy as np
+
+from remezon.domain.arrays import Floats
+from remezon.domain.notices import notice
+from remezon.domain.peaks import Finding, reject, remark, suspect
+from remezon.motion.channel import Channel, digitiser_step, runs
+
+LEAST_RATE_HZ, FULL_RATE_HZ = 20.0, 50.0
+SHORTEST_S = 3.0
+SIGNAL_OVER_QUIET = 2.5
+# The envelope at a record's end, as a share of its greatest value.
+STILL_STRONG, STILL_SHAKING = 0.5, 0.2
+FULL_SCALE_COUNTS = 2**23  # of a 24-bit digitiser
+_STRONG_SHARE = 0.25
+_MOST_OF_STRONG_MOTION_LOST = 1 / 3
+
+
+def sample_rate(channel: Channel) -> Finding | None:
+    if channel.rate_hz < LEAST_RATE_HZ:
+        return reject(notice("rate_too_low", rate_hz=channel.rate_hz, least_hz=LEAST_RATE_HZ))
+    return suspect(notice("rate_low", rate_hz=channel.rate_hz)) if channel.rate_hz < FULL_RATE_HZ - 0.1 else None
+
+
+def signal(channel: Channel) -> Finding | None:
+    """A channel that shows no earthquake may be broken, so it is no evidence of calm."""
+    if (duration_s := channel.end_s - channel.start_s) < SHORTEST_S:
+        return reject(notice("too_short", channel=channel.name, duration_s=duration_s))
+    strongest = channel.block_at(channel.peak_s) * channel.block
+    if len(np.unique(channel.samples[max(strongest - channel.block, 0) : strongest + channel.block])) <= 3:
+        return reject(notice("dead", channel=channel.name))
+    if channel.envelope.max() < SIGNAL_OVER_QUIET * channel.quiet_level:
+        return reject(notice("no_signal", channel=channel.name))
+    return None
+
+
+def ending(channel: Channel) -> Finding | None:
+    tail = channel.envelope[-2:].max()
+    share = tail / channel.envelope.max()
+    if tail < 2 * channel.quiet_level or share < STILL_SHAKING:
+        return None
+    if share >= STILL_STRONG:
+        return reject(notice("ends_in_strong_shaking", channel=channel.name))
+    return suspect(notice("ends_early", channel=channel.name, percent=100 * share))
+
+
+def beginning(channel: Channel) -> Finding | None:
+    head = channel.envelope[0]
+    if head >= STILL_STRONG * channel.envelope.max() and head > 2 * channel.quiet_level:
+        return suspect(notice("starts_late", channel=channel.name))
+    return None
+
+
+def gaps(channel: Channel) -> Finding | None:
+    """A gap matters by how much of the strong shaking it may hide."""
+    if not channel.gaps:
+        return None
+    envelope = channel.envelope
+    strong = np.flatnonzero(envelope >= _STRONG_SHARE * envelope.max())
+    hidden_s = 0.0
+    for start_s, end_s in channel.gaps:
+        first, last = channel.block_at(start_s), channel.block_at(end_s)
+        # Shaking that is under way before the gap and stronger after it may have peaked inside.
+        rising = last < strong[0] and envelope[last + 1] > SIGNAL_OVER_QUIET * channel.quiet_level
+        if rising or (first <= strong[-1] + 1 and last >= strong[0] - 1):
+            hidden_s += end_s - start_s
+    if not hidden_s:
+        return remark(notice("gaps_harmless", channel=channel.name, seconds=sum(b - a for a, b in channel.gaps)))
+    lost = hidden_s / (hidden_s + len(strong) * channel.block_s)
+    verdict = reject if lost > _MOST_OF_STRONG_MOTION_LOST else suspect
+    return verdict(notice("gaps_in_shaking", channel=channel.name, seconds=hidden_s))
+
+
+def is_clipped(channel: Channel, seismometer_counts: bool) -> bool:
+    """A seismometer distorts near full scale without flat tops, so for one the count alone is enough."""
+    samples = channel.samples
+    top, bottom = samples.max(), samples.min()
+    reach = max(top + channel.offset, -bottom - channel.offset) / FULL_SCALE_COUNTS
+    if seismometer_counts and 0.9 <= reach <= 1.1:
+        return True
+    level = max(top, -bottom) / 2
+    return (top > level and _has_ceiling(samples, top)) or (-bottom > level and _has_ceiling(-samples, -bottom))
+
+
+def _has_ceiling(samples: Floats, top: float) -> bool:
+    high = samples[samples > 0.8 * top]
+    at_top, near_top = np.count_nonzero(high >= top * (1 - 1e-6)), np.count_nonzero(high > 0.98 * top)
+    if at_top < 2 and near_top < 10:
+        return False
+    steps = top / digitiser_step(samples)
+    firsts, stops = runs(samples > 0.98 * top)
+    if steps < 50 or (len(firsts) > 2 and np.ptp(np.diff(firsts)) <= 1 and near_top < 0.5 * len(high)):
+        return False  # too coarse to tell, or a test tone
+    firsts, stops = runs(samples >= top * (1 - 1e-6))
+    entries = top - samples[np.maximum(firsts - 2, 0)]
+    flat_top = bool(((stops - firsts >= 3) & (entries > max(0.01 * top, 10 * top / steps))).any())
+    repeated_exactly = (
+        at_top >= (2 if steps > 20_000 else 3) and steps > 1000 and (len(firsts) > 1 or entries[0] > 0.05 * top)
+    )
+    piled_up = near_top >= 10 and near_top > 0.5 * len(high)  # an anti-alias filter ripples a flat top
+    return bool(flat_top or repeated_exactly or piled_up)

@@ -1,0 +1,60 @@
+"""Finds and removes glitches: a few samples that leap away from their neighbours and straight back."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from remezon.domain.arrays import Floats
+from remezon.domain.notices import notice
+from remezon.domain.peaks import reject, suspect
+from remezon.motion.channel import Channel, digitiser_step
+
+MOST_SPIKES = 20
+_WIDEST_SAMPLES = 5
+_RINGING_SAMPLES = 2  # each side, which an anti-alias filter adds to a glitch
+_NEIGHBOURHOOD_S = 1.0
+_LEAP = 4.0  # times the third greatest step nearby. The real records that we have stay under 2.5
+_LEAST_STEPS = 20  # of the digitiser
+
+
+def despiked(channel: Channel) -> Channel:
+    """Spikes are taken from the largest sample down, so none that is left can set the peak."""
+    samples, count = channel.samples, 0
+    while count <= MOST_SPIKES and (span := _spike_at_peak(samples, channel.rate_hz)):
+        samples = samples if count else samples.copy()
+        first, stop = span
+        before = samples[first - 1] if first else samples[stop]
+        after = samples[stop] if stop < len(samples) else before
+        samples[first:stop] = np.linspace(before, after, stop - first + 2)[1:-1]
+        samples -= samples.mean()
+        count += 1
+    if not count:
+        return channel
+    if count > MOST_SPIKES:
+        return channel.with_findings(reject(notice("many_spikes", channel=channel.name, count=MOST_SPIKES)))
+    return replace(channel, samples=samples).with_findings(suspect(notice("spikes", channel=channel.name, count=count)))
+
+
+def _spike_at_peak(samples: Floats, rate_hz: float) -> tuple[int, int] | None:
+    reach = max(round(_NEIGHBOURHOOD_S * rate_hz), 20)
+    highest, lowest = int(samples.argmax()), int(samples.argmin())
+    peak = highest if samples[highest] >= -samples[lowest] else lowest
+    origin = max(peak - reach, 0)
+    near = samples[origin : peak + reach + 1]
+    if len(near) < 20:
+        return None
+    away = np.abs(near - np.median(near))
+    first, stop = peak - origin, peak - origin + 1
+    height = away[first]
+    while first > 0 and away[first - 1] > height / 2:
+        first -= 1
+    while stop < len(near) and away[stop] > height / 2:
+        stop += 1
+    if stop - first > _WIDEST_SAMPLES:
+        return None
+    first, stop = max(first - _RINGING_SAMPLES, 0), min(stop + _RINGING_SAMPLES, len(near))
+    others = np.sort(np.abs(np.concatenate([np.diff(near[:first]), np.diff(near[stop:])])))
+    leap = np.abs(np.diff(near[first:stop])).max()
+    if leap <= _LEAP * others[-3] or leap < _LEAST_STEPS * digitiser_step(np.delete(near, slice(first, stop))):
+        return None
+    return origin + first, origin + stop
