@@ -1,0 +1,41 @@
+"""Which cells are land, and which lie beyond what the stations can vouch for."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from rasterio.features import rasterize
+from rasterio.transform import Affine
+from scipy.spatial import KDTree
+
+from remezon.domain.arrays import Bools, Floats
+from remezon.domain.grid import Grid, local_crs, project
+from remezon.domain.places import Places
+
+ASHORE_M = 600.0  # around a station, since piers and reclaimed ground are newer than the shoreline
+HULL_MARGIN_M = 1000.0
+LEAST_GAP_KM = 10.0
+
+
+def affine_of(grid: Grid) -> Affine:
+    return Affine(grid.cell_m, 0, grid.west_m, 0, -grid.cell_m, grid.north_m)
+
+
+def land_cells(grid: Grid, land: Any, stations: Places) -> Bools:
+    """Flat. Any cell that land touches counts, so that no shore is left without a value."""
+    points = shapely.points(*grid.project(stations))
+    shapes = [shape for shape in (land, *shapely.buffer(points, ASHORE_M, quad_segs=2)) if not shape.is_empty]
+    return rasterize(shapes, grid.shape, transform=affine_of(grid), all_touched=True, dtype="uint8").ravel() > 0
+
+
+def extrapolated(places: Places, stations: Places) -> Bools:
+    """Outside the stations' convex hull, or in a hole: farther from any than twice their usual spacing, and 10 km."""
+    crs = local_crs(stations)
+    hull = shapely.multipoints(np.column_stack(project(stations, crs))).convex_hull.buffer(HULL_MARGIN_M)
+    shapely.prepare(hull)
+    inside = shapely.contains_xy(hull, *project(places, crs))
+    tree = KDTree(stations.xyz_km)
+    spacings: Floats = tree.query(stations.xyz_km, k=2)[0][:, 1]
+    gap_km = max(LEAST_GAP_KM, 2 * float(np.median(spacings)))
+    inside[inside] = np.isfinite(tree.query(places.xyz_km[inside], distance_upper_bound=gap_km)[0])
+    return ~inside

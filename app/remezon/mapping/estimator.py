@@ -1,0 +1,75 @@
+"""The seam between the map and a way of interpolating it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from remezon.domain.arrays import Bools, Floats
+from remezon.domain.measure import Measure
+from remezon.domain.notices import Notice
+from remezon.domain.places import Places
+from remezon.mapping.covariance import Variogram
+from remezon.sites.amplification import Amplification
+
+SUSPECT_LN_SIGMA = 0.4  # added to a suspect station's own noise, so that a sound neighbour outweighs it
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """One measure at the stations that have it."""
+
+    measure: Measure
+    places: Places
+    recorded: Floats
+    amplification: Amplification
+    suspect: Bools
+
+    @property
+    def bedrock(self) -> Floats:
+        return self.recorded / self.amplification.factor
+
+    @property
+    def extra_ln_variance(self) -> Floats:
+        return self.suspect * SUSPECT_LN_SIGMA**2 + self.amplification.ln_sigma**2
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """`sigma` is that of a new recording: of its natural logarithm for a peak, and in its own units for intensity."""
+
+    value: Floats
+    sigma: Floats
+
+    def amplified(self, amplification: Amplification) -> "Estimate":
+        return Estimate(self.value * amplification.factor, np.hypot(self.sigma, amplification.ln_sigma))
+
+
+class Fit(Protocol):
+    """Estimates are of engineering bedrock."""
+
+    @property
+    def variogram(self) -> Variogram: ...
+
+    @property
+    def residuals(self) -> Floats:
+        """What the variogram describes, at the stations."""
+
+    @property
+    def details(self) -> Mapping[str, Any]:
+        """For the summary."""
+
+    @property
+    def notices(self) -> list[Notice]: ...
+
+    def predict(self, places: Places, amplification: Amplification) -> Estimate: ...
+
+    def leave_one_out(self) -> Estimate | None: ...
+
+
+class Estimator(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    def fit(self, observations: Observations) -> Fit: ...

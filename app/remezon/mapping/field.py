@@ -1,0 +1,76 @@
+"""The shaking on a grid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from remezon.domain.arrays import Bools, Floats
+from remezon.domain.grid import CELL_M, Grid
+from remezon.domain.measure import Measure
+from remezon.domain.notices import Notice, notice
+from remezon.domain.places import Places
+from remezon.mapping.coverage import extrapolated, land_cells
+from remezon.mapping.estimator import Estimate
+from remezon.mapping.shaking import Shaking
+from remezon.sites.rasters import RasterSiteModel
+
+_AT_SEA_M = 3000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Arrays hold one value per mapped cell, in the grid's order."""
+
+    grid: Grid
+    land: Any  # a Shapely geometry in the grid's coordinates; None if the sea is not masked
+    mapped: Bools  # for every cell of the grid
+    places: Places
+    shaking: Shaking
+    estimates: dict[Measure, Estimate]
+
+    def image(self, values: Floats | Bools) -> Floats:
+        """In the grid's shape, with NaN at sea."""
+        image = np.full(self.grid.size, np.nan)
+        image[self.mapped] = values
+        return image.reshape(self.grid.shape)
+
+    def extrapolated(self, measure: Measure) -> Bools:
+        """Judged by the stations that have this measure."""
+        model = self.shaking.models.get(measure) or self.shaking.models[self.shaking.intensity_source or measure]
+        if (rows := tuple(model.rows)) not in self._extrapolated:
+            self._extrapolated[rows] = extrapolated(self.places, model.observations.places)
+        return self._extrapolated[rows]
+
+    @cached_property
+    def _extrapolated(self) -> dict[tuple[int, ...], Bools]:
+        return {}
+
+    @cached_property
+    def site_assumed(self) -> Bools:
+        return self.shaking.amplification(self.places, self.shaking.leading).assumed
+
+
+def field_on(grid: Grid, land: Any, shaking: Shaking, stations: Places, fitted: bool) -> tuple[Field, list[Notice]]:
+    notices = [notice("coarse_grid", cell_m=grid.cell_m)] if fitted and grid.cell_m > CELL_M else []
+    x, y = grid.project(stations)
+    west, east, south, north = grid.extent_m
+    inside = (x >= west) & (x <= east) & (y >= south) & (y <= north)
+    if not inside.any():
+        notices.append(notice("no_station_inside"))
+    if land is not None:
+        shapely.prepare(land)
+        at_sea = np.count_nonzero(~shapely.dwithin(land, shapely.points(x[inside], y[inside]), _AT_SEA_M))
+        if land.is_empty or at_sea > inside.sum() / 2:
+            notices.append(notice("stations_at_sea"))
+            land = None
+    mapped = np.ones(grid.size, bool) if land is None else land_cells(grid, land, stations[inside])
+    if not mapped.any():
+        land, mapped = None, ~mapped
+    places = grid.cells[mapped]
+    field = Field(grid, land, mapped, places, shaking, shaking.at(places))
+    if isinstance(shaking.site, RasterSiteModel) and field.site_assumed.any():
+        notices.append(notice("cells_without_site", count=int(field.site_assumed.sum()), cells=len(places)))
+    return field, notices

@@ -1,0 +1,82 @@
+"""Ordinary kriging of bedrock peaks (Garay et al. 2022), in logarithms or, as the paper does, in plain units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from remezon.domain.arrays import Floats
+from remezon.domain.notices import Notice, notice
+from remezon.domain.places import Places
+from remezon.mapping.covariance import Structure, Variogram
+from remezon.mapping.estimator import Estimate, Observations
+from remezon.mapping.kriging import Kriging, Sample
+from remezon.mapping.variogram import LogNormal, VariogramPrior, fit_variogram
+from remezon.sites.amplification import Amplification
+
+# In ln, or for plain units as a share of the mean. The sill is wide because it must hold the attenuation too.
+PRIOR = VariogramPrior(LogNormal(0.3, 0.4), ((LogNormal(0.6, 0.6), LogNormal(30.0, 1.0)),))
+FEW_STATIONS = 8
+_FLOOR_SHARE = 0.1  # of the least station value; plain kriging can go below zero
+
+
+@dataclass(frozen=True)
+class Ordinary:
+    linear: bool = False
+    name: str = "ordinary"
+
+    def fit(self, observations: Observations) -> "OrdinaryFit":
+        bedrock, points = observations.bedrock, observations.places.xyz_km
+        scale = float(bedrock.mean()) if self.linear else 1.0
+        sample = Sample.ordinary(
+            points, bedrock / scale if self.linear else np.log(bedrock), observations.extra_ln_variance
+        )
+        fitted = fit_variogram(sample, PRIOR)
+        variogram = Variogram(
+            tuple(Structure(sill * scale**2, length) for sill, length in fitted.structures), fitted.nugget * scale**2
+        )
+        sample = replace(sample, values=sample.values * scale, extra_variance=sample.extra_variance * scale**2)
+        return OrdinaryFit(observations, Kriging(sample, variogram), self.linear)
+
+
+@dataclass(frozen=True)
+class OrdinaryFit:
+    observations: Observations
+    kriging: Kriging
+    linear: bool
+
+    @property
+    def variogram(self) -> Variogram:
+        return self.kriging.variogram
+
+    @property
+    def residuals(self) -> Floats:
+        return self.kriging.sample.values
+
+    @property
+    def details(self) -> Mapping[str, Any]:
+        return {"kriged": self.observations.measure.column if self.linear else "ln"}
+
+    @property
+    def notices(self) -> list[Notice]:
+        count = len(self.residuals)
+        if count == 1:
+            return [notice("one_station")]
+        if count < FEW_STATIONS:
+            return [notice("few_stations", count=count)]
+        if self.variogram.nugget > 0.8 * self.variogram.variance:
+            return [notice("little_structure", measure=self.observations.measure.label)]
+        return []
+
+    def predict(self, places: Places, amplification: Amplification) -> Estimate:
+        return self._estimate(*self.kriging.predict(places.xyz_km))
+
+    def leave_one_out(self) -> Estimate | None:
+        return self._estimate(*self.kriging.leave_one_out()) if len(self.residuals) > 1 else None
+
+    def _estimate(self, mean: Floats, variance: Floats) -> Estimate:
+        if not self.linear:
+            return Estimate(np.exp(mean), np.sqrt(variance))
+        mean = np.maximum(mean, _FLOOR_SHARE * self.residuals.min())
+        return Estimate(mean, np.sqrt(np.log1p(variance / mean**2)))  # of the lognormal with this mean and variance

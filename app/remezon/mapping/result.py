@@ -1,0 +1,42 @@
+"""Everything known about one map. Every product is made from this."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from remezon.domain.event import Event
+from remezon.domain.notices import Notice
+from remezon.domain.peaks import Peaks
+from remezon.domain.region import Region
+from remezon.domain.station import Site
+from remezon.mapping.field import Field
+from remezon.mapping.shaking import Shaking
+
+
+@dataclass(frozen=True)
+class MapResult:
+    event: Event | None
+    region: Region | None
+    stations: Sequence[Peaks]
+    method: str
+    shaking: Shaking
+    notices: Sequence[Notice]
+    settings: Mapping[str, Any]
+    files: Sequence[Mapping[str, str]]
+    sites: Sequence[Site] = ()
+    field: Field | None = None  # None until a product needs the grid
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.event and self.event.simulated) or any(
+            peaks.simulated for peaks in self.stations if peaks.usable
+        )
+
+    @property
+    def provisional(self) -> bool:
+        return bool(self.region and self.region.site.all and self.region.site.quality == "provisional")
+
+    @property
+    def gridded(self) -> Field:
+        assert self.field is not None
+        return self.field

@@ -1,0 +1,1 @@
+"""How the ground at a place amplifies the motion of engineering bedrock."""

@@ -1,0 +1,50 @@
+"""The seam between a site model and the map."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from remezon.domain.arrays import Bools, Floats, Indices
+from remezon.domain.measure import Measure
+from remezon.domain.places import Places
+
+BEDROCK_VS_M_S = 500.0  # Garay et al. 2022
+
+
+@dataclass(frozen=True, eq=False)
+class Amplification:
+    """Surface motion over that of engineering bedrock, at some places."""
+
+    factor: Floats
+    assumed: Bools  # the model has no value there, so its typical one stands in
+    ln_sigma: Floats  # what standing in adds to the map's σ
+    surveyed: Bools  # measured, as against inferred from Vs30 or a provisional grid
+
+    @classmethod
+    def uniform(cls, count: int, factor: float = 1.0, ln_sigma: float = 0.0, assumed: bool = False) -> "Amplification":
+        return cls(np.full(count, factor), np.full(count, assumed), np.full(count, ln_sigma), np.zeros(count, bool))
+
+    def __getitem__(self, which: Bools | Indices | slice) -> "Amplification":
+        return Amplification(self.factor[which], self.assumed[which], self.ln_sigma[which], self.surveyed[which])
+
+    def overruled_by(self, factor: Floats, surveyed: Bools | bool) -> "Amplification":
+        """With `factor` wherever that is not NaN."""
+        known = ~np.isnan(factor)
+        return Amplification(
+            np.where(known, factor, self.factor),
+            self.assumed & ~known,
+            np.where(known, 0.0, self.ln_sigma),
+            np.where(known, surveyed, self.surveyed),
+        )
+
+
+class SiteModel(Protocol):
+    def at(self, places: Places, measure: Measure) -> Amplification: ...
+
+
+class NoSiteModel:
+    """Recorded values are interpolated as they are."""
+
+    def at(self, places: Places, measure: Measure) -> Amplification:
+        return Amplification.uniform(len(places))
