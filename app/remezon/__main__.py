@@ -1,0 +1,3 @@
+from remezon.cli import main
+
+raise SystemExit(main())

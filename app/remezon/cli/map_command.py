@@ -1,0 +1,57 @@
+import argparse
+from typing import Any
+
+from remezon.cli.inputs import add_input_options, comma_separated, input_options
+from remezon.cli.terminal import say
+from remezon.domain.errors import RemezonError
+from remezon.domain.notices import notice
+from remezon.products.catalogue import PRODUCTS, products_named
+
+
+def add_to(commands: Any) -> None:
+    summary = "make the shake map of one earthquake"
+    command = commands.add_parser("map", help=summary, description=summary)
+    add_input_options(command)
+    add = command.add_argument
+    add("--out", metavar="DIR", required=True, help="the folder to write; an earlier map there is replaced")
+    add("--method", choices=["auto", "ordinary"], default="auto", help="default: auto")
+    add("--linear", action="store_true", help="krige plain values, as Garay et al. (2022) do, not logarithms")
+    add("--sites", metavar="FILE", help="a table of places at which to give the shaking, in sites.csv")
+    add("--products", metavar="LIST", type=comma_separated, help=f"default: all of {', '.join(PRODUCTS)}")
+    command.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    products_named(arguments.products)  # a mistyped name is refused before the work, not after
+    if "sites" in (arguments.products or ()) and not arguments.sites:
+        raise RemezonError(notice("sites_needed"))
+
+    from remezon.library import make_map
+
+    options = {"method": arguments.method, "linear": arguments.linear, "sites": arguments.sites}
+    summary = make_map(*arguments.inputs, **options, **input_options(arguments)).write(
+        arguments.out, arguments.products
+    )
+    for each in summary["notices"]:
+        say(each["message"])
+    for station in summary["flagged_stations"]:
+        reasons = " ".join(dict.fromkeys(reason["message"] for reason in station["reasons"]))
+        say(f"{station['station']} is {station['status']}. {reasons}")
+    say(_report(summary, arguments.out))
+    return 0
+
+
+def _report(summary: dict[str, Any], out: str) -> str:
+    lines = [
+        f"{'SIMULATED map' if summary['simulated'] else 'Map'} by {summary['method']} kriging, from "
+        f"{summary['stations_used']} stations ({summary['stations_suspect']} suspect; "
+        f"{summary['stations_rejected']} more rejected)."
+    ]
+    if highest := summary["maxima"]["recorded"].get("pga_gal"):
+        lines.append(f"Highest recorded PGA: {highest['value']:.4g} gal, at {highest['station']}.")
+    if check := summary["validation"].get("pga"):
+        lines.append(
+            f"Leave-one-out: MAE {check['mae_gal']:.3g} gal, RMSE {check['rmse_gal']:.3g} gal, "
+            f"RMSE {check['rmse_ln']:.2f} in ln."
+        )
+    return "\n".join([*lines, f"Wrote {len(summary['files'])} files to {out}"])

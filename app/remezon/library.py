@@ -1,0 +1,186 @@
+"""The public Python interface, which the commands call too. docs/python.md describes it."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, cast, get_args
+
+from remezon import pipeline
+from remezon.domain.errors import RemezonError
+from remezon.domain.measure import measures_with
+from remezon.domain.notices import listing, notice
+from remezon.domain.places import known_position
+from remezon.domain.region import Region
+from remezon.domain.station import Ground, Site
+from remezon.domain.units import parse_unit
+from remezon.mapping.methods import require_method
+from remezon.mapping.result import MapResult
+from remezon.motion.indices import Horizontal
+from remezon.motion.measuring import Measuring
+from remezon.products.catalogue import products_named
+from remezon.products.folder import write_map
+from remezon.products.summary import summary_of
+from remezon.products.tables import peak_rows, site_rows, station_rows
+from remezon.readers import inventory
+from remezon.readers.contents import Contents, Hints
+from remezon.readers.formats import read_inputs, reading
+from remezon.readers.region import read_region
+from remezon.readers.source import Source
+from remezon.readers.station_tables import read_sites, read_stations
+from remezon.runtime.cores import Progress, silent
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class PeaksTable:
+    rows: list[dict[str, Any]]  # as `remezon peaks` prints them
+    notices: list[str]
+
+
+class ShakeMap:
+    """A fitted map. The grid is computed when something first needs it."""
+
+    def __init__(self, result: MapResult, progress: Progress) -> None:
+        self._result, self._progress = result, progress
+
+    @property
+    def stations(self) -> list[dict[str, Any]]:
+        """The rows of stations.csv."""
+        return station_rows(self._result)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        return summary_of(self._gridded())
+
+    def at(
+        self, latitude: float, longitude: float, *, amplification: float | None = None, vs30_m_s: float | None = None
+    ) -> dict[str, Any]:
+        """Every measure and its σ at one place, as in a row of sites.csv."""
+        if (position := known_position(latitude, longitude)) is None:
+            raise RemezonError(notice("bad_position", latitude=latitude, longitude=longitude))
+        (row,) = site_rows(self._result, [Site({}, position, Ground(amplification, vs30_m_s))])
+        del row["problem"]
+        return row
+
+    def write(self, out: PathLike, products: Iterable[str] | None = None) -> dict[str, Any]:
+        """Writes the products, by default all, into the folder `out`. Returns the summary."""
+        chosen = products_named([products] if isinstance(products, str) else products)
+        result = self._gridded() if any(product.needs_grid for product in chosen.values()) else self._result
+        return write_map(result, Path(out), chosen, self._progress)
+
+    def _gridded(self) -> MapResult:
+        if self._result.field is None:
+            self._progress("kriging", 0, 1)
+            self._result = pipeline.with_grid(self._result)
+        return self._result
+
+
+def measure_peaks(
+    *inputs: Any,
+    event: Any = None,
+    region: PathLike | None = None,
+    stations: PathLike | None = None,
+    units: str | None = None,
+    sample_rate_hz: float | None = None,
+    periods_s: Iterable[float] = (),
+    horizontal: str = "larger",
+    exclude: Sequence[str] = (),
+    per_component: bool = False,
+    progress: Progress = silent,
+) -> PeaksTable:
+    """Each station's peaks, status and reason. `inputs` are paths or ObsPy objects; the options are the command's."""
+    settings = _measuring(units, periods_s, horizontal)
+    place = read_region(region) if region else None
+    measured = _measure(inputs, event, place, stations, settings, sample_rate_hz, exclude, False, progress)
+    if not measured.stations:
+        raise RemezonError(notice("no_stations"), measured.notices)
+    return PeaksTable(peak_rows(measured.stations, per_component), [str(each) for each in measured.notices])
+
+
+def make_map(
+    *inputs: Any,
+    event: Any = None,
+    region: PathLike | None = None,
+    stations: PathLike | None = None,
+    units: str | None = None,
+    sample_rate_hz: float | None = None,
+    periods_s: Iterable[float] = (),
+    horizontal: str = "larger",
+    exclude: Sequence[str] = (),
+    method: str = "auto",
+    linear: bool = False,
+    sites: PathLike | None = None,
+    progress: Progress = silent,
+) -> ShakeMap:
+    """The map of one earthquake. `inputs` are paths or ObsPy objects; the options are the command's."""
+    require_method(method, linear)
+    settings = _measuring(units, periods_s, horizontal)
+    place, wanted = read_region(region) if region else None, _sites(sites) if sites else []
+    measured = _measure(inputs, event, place, stations, settings, sample_rate_hz, exclude, True, progress)
+    if unplaced := [str(number) for number, site in enumerate(wanted, 1) if site.problem]:
+        measured.notices.append(notice("sites_unplaced", rows=listing(unplaced)).in_file(str(sites)))
+    provenance = {
+        "method": method,
+        "linear": linear,
+        "horizontal": horizontal,
+        "units": units,
+        "exclude": _names(exclude),
+    }
+    return ShakeMap(replace(pipeline.fit_map(measured, place, provenance, progress), sites=wanted), progress)
+
+
+def _names(names: Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _measuring(units: str | None, periods_s: Iterable[float], horizontal: str) -> Measuring:
+    unit = parse_unit(units) if units else None
+    if units and unit is None:
+        raise RemezonError(notice("unknown_choice", what="unit", name=units, known="m/s2, cm/s2, gal, g, %g, cm/s"))
+    if horizontal not in (known := get_args(Horizontal)):
+        raise RemezonError(notice("unknown_choice", what="horizontal", name=horizontal, known=", ".join(known)))
+    return Measuring(measures_with(periods_s), cast(Horizontal, horizontal), unit)
+
+
+def _measure(
+    inputs: Sequence[Any],
+    event: Any,
+    region: Region | None,
+    stations: PathLike | None,
+    settings: Measuring,
+    rate_hz: float | None,
+    exclude: Sequence[str],
+    one_earthquake: bool,
+    progress: Progress,
+) -> pipeline.Measured:
+    if rate_hz is not None and not 0 < rate_hz <= 100_000:
+        raise RemezonError(notice("out_of_range", column="the sample rate", value=rate_hz, low=0, high=100_000))
+    origin = None if event is None else read_inputs([event], Hints())
+    if origin and not origin.events:
+        raise RemezonError(notice("no_origin_in_file").in_file(str(event)), origin.notices)
+    listed = _station_list(stations) if stations else None
+    flat = [item for given in inputs for item in (given if isinstance(given, list | tuple) else [given])]
+    contents = read_inputs(flat, Hints(settings.unit, rate_hz), progress)
+    if listed:
+        contents.add(listed)
+    if origin:
+        contents.events, contents.header_events = [], []
+        contents.add(origin)
+    return pipeline.measure(contents, settings, region, _names(exclude), one_earthquake, progress)
+
+
+def _station_list(path: PathLike) -> Contents:
+    """A table of stations, or station metadata."""
+    source = Source.at(Path(path))
+    with reading(source, "table"):
+        listed = inventory.read(source, Hints()) if inventory.recognises(source) else read_stations(source)
+    return replace(listed, notices=[each.in_file(source.name) for each in listed.notices])
+
+
+def _sites(path: PathLike) -> list[Site]:
+    source = Source.at(Path(path))
+    with reading(source, "table"):
+        return read_sites(source)

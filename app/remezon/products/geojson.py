@@ -1,0 +1,70 @@
+"""The cells as polygons in WGS 84, a file per measure."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import orjson
+import shapely
+
+from remezon.domain.arrays import Floats
+from remezon.mapping.field import Field
+from remezon.mapping.result import MapResult
+from remezon.products.labels import labels_of
+
+DECIMALS = 5  # of a degree: about a metre
+_CELLS_AT_ONCE = 20_000
+
+
+def write(result: MapResult, folder: Path) -> None:
+    field = result.gridded
+    geometries = cell_geometries(field)
+    for measure, estimate in field.estimates.items():
+        template = b'{"type":"Feature","geometry":%%b,"properties":{"%b":%%.5g,"%b":%%.3f,"extrapolated":%%b}}' % (
+            measure.column.encode(),
+            measure.sigma_column.encode(),
+        )
+        flags = [b"true" if flag else b"false" for flag in field.extrapolated(measure).tolist()]
+        cells = list(zip(geometries, estimate.value.tolist(), estimate.sigma.tolist(), flags, strict=True))
+        batches = (
+            b",\n".join([template % cell for cell in cells[first : first + _CELLS_AT_ONCE]])
+            for first in range(0, len(cells), _CELLS_AT_ONCE)
+        )
+        write_collection(folder / f"{measure.name}.geojson", result, batches)
+
+
+def write_collection(path: Path, result: MapResult, features: Iterable[bytes]) -> None:
+    with path.open("wb") as file:
+        file.write(orjson.dumps({"type": "FeatureCollection", **labels_of(result)})[:-1] + b',"features":[\n')
+        for index, feature in enumerate(features):
+            file.write(b",\n" + feature if index else feature)
+        file.write(b"\n]}\n")
+
+
+def cell_geometries(field: Field) -> list[bytes]:
+    """Anticlockwise, and cut at the 180° meridian, as RFC 7946 asks."""
+    corners = field.grid.corners
+    degrees = np.column_stack([corners.longitudes, corners.latitudes]).round(DECIMALS)
+    points = [b"[%a,%a]" % (x, y) for x, y in degrees.tolist()]
+    width = field.grid.columns + 1
+    rows, columns = np.divmod(np.flatnonzero(field.mapped), field.grid.columns)
+    rings = (rows * width + columns)[:, None] + np.array([0, width, width + 1, 1, 0])
+    geometries = [
+        b'{"type":"Polygon","coordinates":[[%b,%b,%b,%b,%b]]}' % (points[a], points[b], points[c], points[d], points[a])
+        for a, b, c, d, _ in rings.tolist()
+    ]
+    for index in np.flatnonzero(np.ptp(degrees[rings, 0], axis=1) > 180):
+        halves = cut_at_180(shapely.Polygon, degrees[rings[index]])
+        geometries[index] = shapely.to_geojson(shapely.orient_polygons(shapely.multipolygons(halves))).encode()
+    return geometries
+
+
+def cut_at_180(kind: Any, degrees: Floats) -> list[Any]:
+    """The parts, each side of the meridian, of the Shapely `kind` with these vertices."""
+    if np.ptp(degrees[:, 0]) <= 180:
+        return [kind(degrees)]
+    whole = kind(np.column_stack([degrees[:, 0] % 360, degrees[:, 1]]))
+    west, east = (whole.intersection(shapely.box(left, -90, left + 180, 90)) for left in (0, 180))
+    parts = shapely.get_parts([west, shapely.transform(east, lambda points: (points - (360, 0)).round(DECIMALS))])
+    return [part for part in parts if isinstance(part, kind) and not part.is_empty]

@@ -1,0 +1,60 @@
+"""A Cloud-Optimised GeoTIFF per measure, and one of flags."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from numpy.typing import NDArray
+
+from remezon.domain.grid import Grid
+from remezon.domain.measure import Measure
+from remezon.mapping.coverage import affine_of
+from remezon.mapping.result import MapResult
+from remezon.products.labels import labels_of
+from remezon.runtime.cores import on_all_cores
+from remezon.version import __version__
+
+_NO_FLAG = 255
+
+
+def write(result: MapResult, folder: Path) -> None:
+    field = result.gridded
+    tags = {name: str(value).lower() for name, value in labels_of(result).items()} | {"method": result.method}
+
+    def write_measure(measure: Measure) -> None:
+        estimate = field.estimates[measure]
+        bands = {measure.column: estimate.value, measure.sigma_column: estimate.sigma}
+        images = {name: field.image(band).astype(np.float32) for name, band in bands.items()}
+        write_cog(folder / f"{measure.name}.tif", field.grid, images, np.nan, tags)
+
+    on_all_cores(write_measure, list(field.estimates))
+    flags = {"extrapolated": field.extrapolated(result.shaking.leading), "amplification_assumed": field.site_assumed}
+    images = {name: np.nan_to_num(field.image(flag), nan=_NO_FLAG).astype(np.uint8) for name, flag in flags.items()}
+    write_cog(folder / "flags.tif", field.grid, images, _NO_FLAG, tags)
+
+
+def write_cog(
+    path: Path, grid: Grid, bands: Mapping[str, NDArray[Any]], nodata: float, tags: Mapping[str, str]
+) -> None:
+    stack = np.array(list(bands.values()))
+    with rasterio.open(
+        path,
+        "w",
+        driver="COG",
+        width=grid.columns,
+        height=grid.rows,
+        count=len(stack),
+        dtype=stack.dtype,
+        crs=grid.crs,
+        transform=affine_of(grid),
+        nodata=nodata,
+        compress="deflate",
+        level=1,
+        predictor="yes",
+        overview_resampling="nearest",
+    ) as raster:
+        raster.write(stack)
+        raster.descriptions = tuple(bands)
+        raster.update_tags(software=f"remezon {__version__}", **tags)

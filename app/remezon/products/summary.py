@@ -1,0 +1,142 @@
+"""summary.json: what was mapped, how, how well, and what was dropped or assumed."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from remezon.domain.event import Event, iso_time
+from remezon.domain.measure import MMI, Measure
+from remezon.domain.notices import Notice
+from remezon.domain.peaks import Status
+from remezon.mapping.field import Field
+from remezon.mapping.result import MapResult
+from remezon.mapping.shaking import MeasureModel
+from remezon.mapping.site_models import StationSiteModel
+from remezon.mapping.validation import mae, rmse
+from remezon.products.tables import rounded
+from remezon.version import __version__
+
+FORMAT_VERSION = 1
+
+
+def summary_of(result: MapResult, files: Sequence[str] = ()) -> dict[str, Any]:
+    models = result.shaking.models
+    return {
+        "format_version": FORMAT_VERSION,
+        "simulated": result.simulated,
+        "event": result.event and _event(result.event),
+        "region": result.region and result.region.name,
+        "method": result.method,
+        "stations_used": sum(peaks.usable for peaks in result.stations),
+        "stations_suspect": sum(peaks.status == Status.SUSPECT for peaks in result.stations),
+        "stations_rejected": sum(not peaks.usable for peaks in result.stations),
+        "maxima": {
+            "recorded": {measure.column: _recorded_maximum(result, model) for measure, model in models.items()},
+            "mapped": result.field and {m.column: _mapped_maximum(result.field, m) for m in result.field.estimates},
+        },
+        "validation": {measure.name: _validation(measure, model) for measure, model in models.items()},
+        "notices": [described(notice) for notice in result.notices],
+        "flagged_stations": [
+            {
+                "network": peaks.station.network,
+                "station": peaks.station.code,
+                "status": str(peaks.status),
+                "reasons": [described(reason) for reason in peaks.reasons],
+            }
+            for peaks in result.stations
+            if peaks.status != Status.USED
+        ],
+        "grid": result.field and _grid(result.field),
+        "site_model": _site_model(result),
+        "models": {measure.name: _model(model) for measure, model in models.items()},
+        "intensity_from": (source := result.shaking.intensity_source) and source.name,
+        "provenance": {
+            "software": "remezon",
+            "version": __version__,
+            "made": iso_time(round(time.time())),
+            "settings": dict(result.settings),
+            "inputs": [dict(file) for file in result.files],
+        },
+        "files": sorted(files),
+    }
+
+
+def described(notice: Notice) -> dict[str, Any]:
+    params = {
+        name: value if isinstance(value, int | float | None) else str(value) for name, value in notice.params.items()
+    }
+    return {"code": notice.code, "message": str(notice), "file": notice.file or None, "params": params}
+
+
+def _event(event: Event) -> dict[str, Any]:
+    return {
+        "id": event.id or None,
+        "description": event.description or None,
+        "time": None if event.time_s is None else iso_time(event.time_s),
+        "latitude": event.epicentre.latitude,
+        "longitude": event.epicentre.longitude,
+        "depth_km": event.depth_km,
+        "magnitude": event.magnitude,
+    }
+
+
+def _recorded_maximum(result: MapResult, model: MeasureModel) -> dict[str, Any]:
+    index = int(model.observations.recorded.argmax())
+    return {
+        "value": rounded(model.observations.recorded[index]),
+        "station": result.stations[model.rows[index]].station.id,
+    }
+
+
+def _mapped_maximum(field: Field, measure: Measure) -> dict[str, Any]:
+    values = field.estimates[measure].value
+    latitude, longitude = field.places.position(int(values.argmax()))
+    value = rounded(values.max(), 3 if measure == MMI else 6)
+    return {"value": value, "latitude": round(latitude, 5), "longitude": round(longitude, 5)}
+
+
+def _validation(measure: Measure, model: MeasureModel) -> dict[str, Any] | None:
+    if (validation := model.validation) is None:
+        return None
+    unit = measure.unit.replace("/", "_")
+    return {
+        "scheme": "leave-one-out, with the variogram held fixed",
+        "stations": len(validation.recorded),
+        f"mae_{unit}": rounded(mae(validation.errors)),
+        f"rmse_{unit}": rounded(rmse(validation.errors)),
+        "mae_ln": rounded(mae(validation.ln_errors)),
+        "rmse_ln": rounded(rmse(validation.ln_errors)),
+        "coverage_90": rounded(validation.coverage_90, 3),
+    }
+
+
+def _grid(field: Field) -> dict[str, Any]:
+    grid = field.grid
+    return {
+        "crs": grid.crs,
+        "cell_size_m": grid.cell_m,
+        "rows": grid.rows,
+        "columns": grid.columns,
+        "bounds": [round(edge, 5) for edge in grid.bounds],
+        "cells_mapped": len(field.places),
+        "cells_extrapolated": int(field.extrapolated(field.shaking.leading).sum()),
+    }
+
+
+def _site_model(result: MapResult) -> dict[str, Any]:
+    rasters = result.region.site.all if result.region else []
+    return {
+        "kind": "rasters" if rasters else "stations" if isinstance(result.shaking.site, StationSiteModel) else "none",
+        "provisional": result.provisional,
+        "rasters": [{"file": raster.file, "values_sha256": raster.sha256} for raster in rasters],
+    }
+
+
+def _model(model: MeasureModel) -> dict[str, Any]:
+    variogram = model.fit.variogram
+    structures = [{"partial_sill": sill, "range_km": 3 * length} for sill, length in variogram.structures]
+    return {
+        "stations": len(model.rows),
+        "variogram": {"model": "exponential", "nugget": variogram.nugget, "structures": structures},
+        **model.fit.details,
+    }

@@ -1,0 +1,1 @@
+"""The regions that ship with Remezón, and what builds their grids."""

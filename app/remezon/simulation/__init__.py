@@ -1,0 +1,1 @@
+"""Synthetic earthquakes, for the demo and the benchmarks."""
