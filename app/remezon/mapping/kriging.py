@@ -7,12 +7,10 @@ import numpy as np
 from scipy.linalg import lapack
 
 from remezon.domain.arrays import Floats, Indices
-from remezon.mapping.covariance import Variogram
+from remezon.mapping.covariance import Projector, Variogram
 from remezon.runtime.cores import on_all_cores
 
-_BLOCK_VALUES = 48_000  # covariances in a block of cells, which then stays in the second-level cache
-_LEAST_BLOCK_CELLS, _BLOCKS_PER_TASK = 256, 8
-_PANEL_ROWS = 128
+_CELLS_PER_TASK = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,25 +77,18 @@ class Kriging:
 
     def predict(self, points_km: Floats, basis: Floats | None = None) -> tuple[Floats, Floats]:
         """The estimate at each point, and the variance of a new recording there, nugget included."""
-        count, stations = len(points_km), len(self.weights)
+        count = len(points_km)
         basis = np.ones((count, 1)) if basis is None else basis
-        mean, variance = basis @ self.coefficients, np.empty(count)
-        block = max(_BLOCK_VALUES // stations, _LEAST_BLOCK_CELLS)
+        mean, variance = np.empty(count), np.empty(count)
         linear = np.vstack([self.weights, self._trend_leverage])
+        project = Projector(self.sample.points_km, self.variogram, self._whitener, linear)
 
-        def evaluate(start: int) -> None:
-            for first in range(start, min(start + block * _BLOCKS_PER_TASK, count), block):
-                cells = slice(first, first + block)
-                covariances = self.variogram.covariances(self.sample.points_km, points_km[cells])
-                products = linear @ covariances
-                mean[cells] += products[0]
-                trend_error = self._trend_whitener @ basis[cells].T - products[1:]
-                variance[cells] = self.variogram.variance + np.einsum("ij,ij->j", trend_error, trend_error)
-                for row in range(0, stations, _PANEL_ROWS):  # by panels, to skip the factor's empty half
-                    whitened = (
-                        self._whitener[row : row + _PANEL_ROWS, : row + _PANEL_ROWS] @ covariances[: row + _PANEL_ROWS]
-                    )
-                    variance[cells] -= np.einsum("ij,ij->j", whitened, whitened)
+        def evaluate(first: int) -> None:
+            cells = slice(first, first + _CELLS_PER_TASK)
+            explained, products = project(points_km[cells])
+            trend_error = self._trend_whitener @ basis[cells].T - products[1:]
+            mean[cells] = basis[cells] @ self.coefficients + products[0]
+            variance[cells] = self.variogram.variance - explained + (trend_error**2).sum(axis=0)
 
-        on_all_cores(evaluate, range(0, count, block * _BLOCKS_PER_TASK))
+        on_all_cores(evaluate, range(0, count, _CELLS_PER_TASK))
         return mean, np.maximum(variance, self.variogram.nugget)

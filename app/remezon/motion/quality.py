@@ -95,8 +95,7 @@ def _has_ceiling(samples: Floats, top: float) -> bool:
     firsts, stops = runs(samples >= top * (1 - 1e-6))
     entries = top - samples[np.maximum(firsts - 2, 0)]
     flat_top = bool(((stops - firsts >= 3) & (entries > max(0.01 * top, 10 * top / steps))).any())
-    repeated_exactly = (
-        at_top >= (2 if steps > 20_000 else 3) and steps > 1000 and (len(firsts) > 1 or entries[0] > 0.05 * top)
-    )
+    # Two neighbours that straddle a crest can be equal by chance; separate crests hardly ever are.
+    repeated_exactly = len(firsts) > 1 and steps > (20_000 if at_top == 2 else 1000)
     piled_up = near_top >= 10 and near_top > 0.5 * len(high)  # an anti-alias filter ripples a flat top
     return bool(flat_top or repeated_exactly or piled_up)

@@ -41,7 +41,7 @@ def new_panels(result: MapResult, title: str, count: int) -> tuple[Figure, list[
     columns, rows = min(count, 3), -(-count // 3)
     width, height = max(4.6 * columns, 10.5), HEADING_IN + 4.0 * rows
     figure = new_figure(result, title, width, height)
-    figure.set_layout_engine("constrained", rect=(0.02, 0.01, 0.96, 1 - HEADING_IN / height), wspace=0.06, hspace=0.06)
+    figure.subplots_adjust(0.8 / width, 0.6 / height, 1 - 0.7 / width, 1 - (HEADING_IN + 0.2) / height, 0.42, 0.32)
     panels = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
     for axes in panels:
         axes.tick_params(labelsize=8, colors=MUTED)

@@ -46,13 +46,14 @@ def cell_geometries(field: Field) -> list[bytes]:
     """Anticlockwise, and cut at the 180° meridian, as RFC 7946 asks."""
     corners = field.grid.corners
     degrees = np.column_stack([corners.longitudes, corners.latitudes]).round(DECIMALS)
-    points = [b"[%a,%a]" % (x, y) for x, y in degrees.tolist()]
+    points = orjson.dumps(degrees, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2].split(b"],[")
     width = field.grid.columns + 1
     rows, columns = np.divmod(np.flatnonzero(field.mapped), field.grid.columns)
     rings = (rows * width + columns)[:, None] + np.array([0, width, width + 1, 1, 0])
     geometries = [
-        b'{"type":"Polygon","coordinates":[[%b,%b,%b,%b,%b]]}' % (points[a], points[b], points[c], points[d], points[a])
-        for a, b, c, d, _ in rings.tolist()
+        b'{"type":"Polygon","coordinates":[[[%b],[%b],[%b],[%b],[%b]]]}'
+        % (points[a], points[b], points[c], points[d], points[a])
+        for a, b, c, d, _ in zip(*rings.T.tolist(), strict=True)
     ]
     for index in np.flatnonzero(np.ptp(degrees[rings, 0], axis=1) > 180):
         halves = cut_at_180(shapely.Polygon, degrees[rings[index]])

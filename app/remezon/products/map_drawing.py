@@ -133,7 +133,7 @@ def _draw_stations(
     for _, x, y, _ in shown:
         labels.reserve(x, y, math.sqrt(size) * 0.8)
     return [
-        (x, y, f"{shortened(peaks.station.code, 12)} {short_number(value) if value else 'rejected'}")
+        (x, y, f"{shortened(peaks.station.code, 12)}: {short_number(value) if value else 'rejected'}")
         for value, x, y, peaks in reversed(shown)
     ]
 

@@ -16,7 +16,7 @@ from remezon.products.figures import HEADING_IN, INK, MARGIN_IN, MUTED, new_figu
 from remezon.products.map_drawing import HATCH, HATCH_COLOUR, MARKERS, SEA, draw_map
 from remezon.products.scales import ROMAN, colours_of, levels_of
 
-_MAP_IN, _LEAST_MAP_WIDTH_IN, _PANEL_IN, _FOOT_IN, _LINE_IN = 8.2, 6.4, 3.1, 0.7, 0.215
+_MAP_IN, _LEAST_MAP_WIDTH_IN, _PANEL_IN, _FOOT_IN, _LINE_IN = 8.2, 6.4, 3.1, 0.7, 0.19
 _TITLES = {"pga": "Peak ground acceleration", "pgv": "Peak ground velocity", "mmi": "Estimated intensity (MMI)"}
 _FELT = ["not felt", "weak", "weak", "light", "moderate", "strong", "very strong", "severe", "violent", "extreme"]
 _CREDIT = "Remezón.  Coast: GSHHG.  Names: GeoNames (CC BY 4.0)."

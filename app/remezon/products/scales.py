@@ -1,18 +1,20 @@
 """The fixed levels and colours of each measure, so that a colour means the same in every earthquake."""
 
+import numpy as np
+
 from remezon.domain.measure import Measure
 
 # Lightness falls at every step, so the order survives any colour blindness and a grey printer.
-COLOURS = [
+_RAMP = [
     "#fbfbf3", "#f7f4cd", "#f6e79e", "#f8d374", "#f8b859", "#f3984b",
     "#e8744b", "#d25158", "#ae3667", "#80266d", "#511d60", "#22123b",
 ]  # fmt: skip
 ROMAN = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X"]
 
 _LEVELS: dict[str, list[float]] = {
-    "pga": [1, 2, 5, 10, 20, 50, 100, 200, 350, 600, 1000],
-    "pgv": [0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100],
-    "psa": [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000],
+    "pga": [1, 2, 5, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 700, 1000],
+    "pgv": [0.1, 0.2, 0.5, 1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100],
+    "psa": [2, 5, 10, 20, 30, 50, 70, 100, 150, 200, 300, 500, 700, 1000, 1500, 2000],
     "mmi": [1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5, 8.5, 9.5],
 }
 _DECADE = [1, 1.5, 2, 3, 5, 7]
@@ -24,11 +26,15 @@ def levels_of(measure: Measure) -> list[float]:
 
 
 def colours_of(measure: Measure) -> list[str]:
-    return [COLOURS[index] for index in (0, 1, 2, 3, 4, 6, 7, 8, 10, 11)] if measure.kind == "mmi" else COLOURS
+    """One for each class, the weakest first."""
+    ramp = np.array([list(bytes.fromhex(colour[1:])) for colour in _RAMP])
+    along = np.linspace(0, 1, len(levels_of(measure)) + 1) ** 1.25 * (len(ramp) - 1)  # weak shaking stays pale
+    channels = [np.interp(along, np.arange(len(ramp)), channel).round().astype(np.uint8) for channel in ramp.T]
+    return ["#" + bytes(colour).hex() for colour in zip(*channels, strict=True)]
 
 
 def contour_levels(measure: Measure, low: float, high: float) -> list[float]:
-    """Finer than the colours, since a city often lies within one or two classes."""
+    """The edges of the colours, continued past both ends of the scale; for intensity, half units."""
     if measure.kind == "mmi":
         levels = [step / 2 for step in range(3, 20)]
     else:

@@ -12,6 +12,7 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _CONTROL_BYTES = bytes([*range(9), 11, *range(14, 26), *range(28, 32)])
+_PRINTABLE_ASCII = bytes([9, 10, *range(32, 127)])
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u200b\ufeff]")
 _CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _SAMPLE_BYTES = 65_536
@@ -53,7 +54,9 @@ def decode(content: bytes) -> tuple[str, str | None]:
         except UnicodeDecodeError:
             inferred = _code_page(content[:_SAMPLE_BYTES])
             text = content.decode("utf-8" if inferred == "cp1252" else inferred, "remezon-western")
-    text = _INVISIBLE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.encode(errors="replace").translate(None, _PRINTABLE_ASCII):  # a quick way past most records
+        text = _INVISIBLE.sub("", text)
     if "```" in text:
         text = _CODE_FENCE.sub("", text)
     if not text.isascii():

@@ -18,7 +18,7 @@ from remezon.sites.rasters import RasterSiteModel
 from remezon.sites.transfer import Layer, avtf
 
 # Time, depth and size are from Garay et al. and Ccahua et al. (2022); the epicentre is 33 km south-west of Mala.
-# The stress drop is set so that the peaks are of the size recorded, which reached 230 gal.
+# The stress drop is no measurement: it is set high so that peaks reach the 100 gal and more that Lima recorded.
 MALA = Scenario(
     Event(
         Position(-12.87, -76.85),

@@ -33,10 +33,10 @@ def miniseed(code: str, gal: Floats, scenario: Scenario) -> bytes:
 
 def write_stationxml(path: Path, stations: Sequence[tuple[str, Position]], rate_hz: float) -> None:
     from obspy import UTCDateTime
-    from obspy.core.inventory import Channel, InstrumentSensitivity, Inventory, Network, Response, Site, Station
+    from obspy.core.inventory import Channel, Inventory, Network, Response, Site, Station
 
     def station(code: str, position: Position) -> Station:
-        response = Response(instrument_sensitivity=InstrumentSensitivity(COUNTS_PER_M_S2, 1.0, "M/S**2", "COUNTS"))
+        response = Response.from_paz([], [], COUNTS_PER_M_S2, input_units="M/S**2", output_units="COUNTS")
         channels = [
             Channel(name, "", *position, 0, 0, azimuth=azimuth, dip=dip, sample_rate=rate_hz, response=response)
             for name, (azimuth, dip) in _CHANNELS.items()

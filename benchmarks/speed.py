@@ -1,0 +1,96 @@
+"""The kernels and the whole job, beside their peers: python -m benchmarks.speed"""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyrotd
+from pykrige import OrdinaryKriging
+from scipy import signal
+
+import remezon
+from benchmarks import plain_script
+from benchmarks.network import write_network
+from benchmarks.timing import best_seconds, report
+from remezon.domain.arrays import Floats
+from remezon.mapping.covariance import Structure, Variogram
+from remezon.mapping.kriging import Kriging, Sample
+from remezon.motion.oscillators import pseudo_accelerations
+from remezon.readers.region import read_region
+from remezon.runtime.cores import core_count
+
+MEMORY_TARGET_MB = 500
+_MEMORY_PROBE = """
+import sys, remezon
+from benchmarks.timing import peak_memory_mb
+remezon.make_map(sys.argv[1], region="lima").write(sys.argv[2], ["geotiff"])
+print(peak_memory_mb())
+"""
+
+
+def spectra() -> bool:
+    rate_hz, periods = 200.0, 1 / np.geomspace(0.2, 20, 501)
+    gal = np.random.default_rng(0).standard_normal(36_000) * np.hanning(36_000)
+    filters = [
+        signal.cont2discrete(([w * w], [1, 0.1 * w, w * w]), 1 / rate_hz, "foh")[:2] for w in 2 * np.pi / periods
+    ]  # made beforehand, to the peer's advantage
+
+    def loop() -> Floats:
+        return np.array([np.abs(signal.lfilter(b[0], a, gal)).max() for b, a in filters])
+
+    np.testing.assert_allclose(pseudo_accelerations(gal, rate_hz, periods), loop(), rtol=1e-6)
+    rivals = {
+        "remezon": partial(pseudo_accelerations, gal, rate_hz, periods),
+        "lfilter loop": loop,
+        "pyRotd": partial(pyrotd.calc_spec_accels, 1 / rate_hz, gal, 1 / periods),
+    }
+    return report("PSA, 501 periods, 36,000 samples, one core", best_seconds(rivals, 9), "lfilter loop", 20)
+
+
+def kriging() -> bool:
+    random = np.random.default_rng(0)
+    points, values = random.uniform(0, 60, (56, 3)) * (1, 1, 0), random.normal(4, 0.5, 56)
+    xs, ys = np.arange(200) / 4, np.arange(320) / 4
+    cells = np.column_stack([*(axis.ravel() for axis in np.meshgrid(xs, ys)), np.zeros(64_000)])
+    parameters = {"psill": 0.2, "range": 30.0, "nugget": 0.05}
+
+    def ours() -> tuple[Floats, Floats]:
+        return Kriging(Sample.ordinary(points, values), Variogram((Structure(0.2, 10.0),), 0.05)).predict(cells)
+
+    def theirs(backend: str) -> tuple[Floats, Floats]:
+        model = OrdinaryKriging(points[:, 0], points[:, 1], values, "exponential", parameters, exact_values=False)
+        return model.execute("grid", xs, ys, backend=backend)
+
+    np.testing.assert_allclose(ours(), np.reshape(theirs("vectorized"), (2, -1)), atol=1e-6)
+    backends = {f"PyKrige, {name}": partial(theirs, name) for name in ("vectorized", "C", "loop")}
+    seconds = best_seconds({"remezon": ours, **backends}, 5)
+    fastest = min(backends, key=lambda name: seconds[name])
+    return report("Kriging with variance, 56 stations to 64,000 cells", seconds, fastest, 5)
+
+
+def whole_job(work: Path) -> bool:
+    write_network(records := work / "records")
+    rivals = {
+        "remezon": lambda: remezon.make_map(records, region="lima").write(work / "ours", ["geotiff"]),
+        "plain script": partial(plain_script.run, records, read_region("lima").grid, work / "theirs"),
+    }
+    fast = report(
+        "60 stations × 3 × 180 s at 200 Hz, to six GeoTIFFs, warm", best_seconds(rivals, 5), "plain script", 5
+    )
+    probe = subprocess.run(
+        [sys.executable, "-c", _MEMORY_PROBE, records, work / "ours"], capture_output=True, check=True
+    )
+    memory_mb = float(probe.stdout)
+    print(
+        f"  peak memory {memory_mb:.0f} MB; target {MEMORY_TARGET_MB}: {'met' if memory_mb < MEMORY_TARGET_MB else 'MISSED'}"
+    )
+    return fast and memory_mb < MEMORY_TARGET_MB
+
+
+if __name__ == "__main__":
+    print(f"{core_count()} cores; the best of several runs")
+    with tempfile.TemporaryDirectory() as folder:
+        sys.exit(not all([spectra(), kriging(), whole_job(Path(folder))]))
