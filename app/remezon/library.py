@@ -92,7 +92,7 @@ def measure_peaks(
     progress: Progress = silent,
 ) -> PeaksTable:
     """Each station's peaks, status and reason. `inputs` are paths or ObsPy objects; the options are the command's."""
-    settings = _measuring(units, periods_s, horizontal)
+    settings = replace(_measuring(units, periods_s, horizontal), vertical_spectra=per_component)
     place = read_region(region) if region else None
     measured = _measure(inputs, event, place, stations, settings, sample_rate_hz, exclude, False, progress)
     if not measured.stations:

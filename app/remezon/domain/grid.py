@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -116,9 +116,9 @@ class Grid:
         """Of the cells' centres, by row."""
         return self.north_m - (np.arange(self.rows) + 0.5) * self.cell_m
 
-    @cached_property
+    @property
     def cells(self) -> Places:
-        return self.unproject(*np.meshgrid(self.x_m, self.y_m))
+        return _centres(self)
 
     @property
     def corners(self) -> Places:
@@ -143,3 +143,8 @@ class Grid:
     def unproject(self, x_m: Floats, y_m: Floats) -> Places:
         longitudes, latitudes = _from_degrees(self.crs).transform(x_m.ravel(), y_m.ravel(), direction="INVERSE")
         return Places(np.atleast_1d(latitudes), np.atleast_1d(longitudes))
+
+
+@lru_cache(maxsize=2)
+def _centres(grid: Grid) -> Places:
+    return grid.unproject(*np.meshgrid(grid.x_m, grid.y_m))

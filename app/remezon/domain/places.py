@@ -1,5 +1,6 @@
 """Points on the Earth, and the distances between them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +19,10 @@ class Position(NamedTuple):
     longitude: float
 
     def km_to(self, other: "Position") -> float:
-        return float(Places.of([other]).km_from(self)[0])
+        one, two = math.radians(self.latitude), math.radians(other.latitude)
+        across = math.sin(math.radians(other.longitude - self.longitude) / 2)
+        haversine = math.sin((two - one) / 2) ** 2 + math.cos(one) * math.cos(two) * across**2
+        return 2 * EARTH_RADIUS_KM * math.asin(min(math.sqrt(haversine), 1.0))
 
 
 def known_position(latitude: float | None, longitude: float | None) -> Position | None:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 GAL_PER_G = 980.665
 
@@ -49,6 +50,7 @@ class Unit:
 GAL = Unit("gal", Quantity.ACCELERATION, 1.0)
 
 
+@lru_cache(maxsize=256)
 def parse_unit(text: str) -> Unit | None:
     """The unit that `text` names, such as `M/S**2`, `cm/seg²` or `%g`; None if it names none that we know."""
     label = unicodedata.normalize("NFKC", text).lower()

@@ -74,13 +74,11 @@ class Channel:
         return (peak + int(coda[: renewed[0]].argmin())) * self.block if renewed.size else len(self.samples)
 
     def block_at(self, time_s: float) -> int:
-        return int(np.clip((time_s - self.start_s) // self.block_s, 0, len(self.envelope) - 1))
+        return int(min(max((time_s - self.start_s) // self.block_s, 0), len(self.envelope) - 1))
 
     def between(self, start_s: float, end_s: float) -> "Channel":
         """Unchanged if that would leave next to nothing."""
-        first, stop = np.clip((np.array([start_s, end_s]) - self.start_s) * self.rate_hz, 0, len(self.samples)).astype(
-            int
-        )
+        first, stop = (int(min(max((t - self.start_s) * self.rate_hz, 0), len(self.samples))) for t in (start_s, end_s))
         if stop - first < 2 * self.block or stop - first == len(self.samples):
             return self
         gaps = tuple(gap for gap in self.gaps if gap[1] > start_s and gap[0] < end_s)
@@ -112,7 +110,8 @@ def runs(mask: Bools) -> tuple[Indices, Indices]:
 
 def digitiser_step(samples: Floats) -> float:
     """The least difference between two values, which is a count, or the last printed digit."""
-    steps = np.diff(np.unique(samples[:: max(1, len(samples) // 4000)]))
+    steps = np.diff(np.sort(samples[:: max(1, len(samples) // 4000)]))
+    steps = steps[steps > 0]
     return float(steps.min()) if steps.size else 0.0
 
 
@@ -137,7 +136,9 @@ def joined(traces: Sequence[Trace]) -> Channel:
 
     missing = _missing(samples, rate_hz)
     gaps: tuple[tuple[float, float], ...] = ()
-    if missing.all():
+    if missing is None:
+        pass
+    elif missing.all():
         samples = np.zeros(len(samples))
     elif missing.any():
         present = np.flatnonzero(~missing)
@@ -152,13 +153,25 @@ def joined(traces: Sequence[Trace]) -> Channel:
     return Channel(name, samples, offset, rate_hz, start_s, gaps, tuple(findings), traces[0].corrected)
 
 
-def _missing(samples: Floats, rate_hz: float) -> Bools:
-    """NaN, fill values, and the runs of zeros that some software writes into a gap."""
+@kernel
+def _longest_zeros(samples: Floats) -> int:
+    longest = run = 0
+    for value in samples:
+        run = run + 1 if value == 0 else 0
+        longest = max(longest, run)
+    return longest
+
+
+def _missing(samples: Floats, rate_hz: float) -> Bools | None:
+    """NaN, fill values, and the runs of zeros that some software writes into a gap; None for a whole record."""
+    shortest = max(5, _ZERO_FILL_S * rate_hz)
+    if samples.max() < _FILL_VALUE and samples.min() > -_FILL_VALUE and _longest_zeros(samples) < shortest:
+        return None
     size = np.abs(samples)
     missing = ~(size < _FILL_VALUE)
     if missing.any():
         missing = ~(size < _LARGEST_SAMPLE) | (size == _FILL_VALUE) | (size == _FILL_VALUE + 1)
-    zeros, shortest = size == 0, max(5, _ZERO_FILL_S * rate_hz)
+    zeros = size == 0
     if shortest <= np.count_nonzero(zeros) < len(samples) - np.count_nonzero(missing):
         jump = _ZERO_FILL_STEPS * digitiser_step(samples[~missing])
         firsts, stops = runs(zeros)

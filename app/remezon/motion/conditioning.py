@@ -27,22 +27,30 @@ def detrended(samples: Floats) -> Floats:
 
 def highpassed(samples: Floats, rate_hz: float, corner_hz: float) -> Floats:
     """Detrended, padded with zeros at both ends, and passed both ways through a four-pole Butterworth filter."""
-    pad = round(PAD_CYCLES * rate_hz / corner_hz)
+    return _highpassed(samples, round(PAD_CYCLES * rate_hz / corner_hz), min(corner_hz / rate_hz, 0.45))
+
+
+@kernel
+def _highpassed(samples: Floats, pad: int, corner_per_sample: float) -> Floats:
     padded = np.zeros(len(samples) + 2 * pad)
-    padded[pad:-pad] = detrended(samples)
-    k = np.tan(np.pi * min(corner_hz / rate_hz, 0.45))
-    inverse_q = 2 * np.cos(np.pi * np.array([1, 3]) / 8)
-    gain = 1 / (1 + k * inverse_q + k * k)
-    sections = np.column_stack([gain, 2 * (1 - k * k) * gain, -(1 - k * inverse_q + k * k) * gain])
-    _filter_both_ways(padded, sections)
+    level = detrended(samples)
+    for n in range(len(level)):
+        padded[pad + n] = level[n]
+    _filter_both_ways(padded, np.tan(np.pi * corner_per_sample))
     return padded
 
 
 @kernel
-def _filter_both_ways(samples: Floats, sections: Floats) -> None:
-    """In place. Each of the two sections is y[n] = g (x[n] - 2 x[n-1] + x[n-2]) + c1 y[n-1] + c2 y[n-2]."""
-    g, c1, c2 = sections[0]
-    h, d1, d2 = sections[1]
+def _section(k: float, inverse_q: float) -> tuple[float, float, float]:
+    """g, c1 and c2 of y[n] = g (x[n] - 2 x[n-1] + x[n-2]) + c1 y[n-1] + c2 y[n-2], by the bilinear transform."""
+    gain = 1 / (1 + k * inverse_q + k * k)
+    return gain, 2 * (1 - k * k) * gain, -(1 - k * inverse_q + k * k) * gain
+
+
+@kernel
+def _filter_both_ways(samples: Floats, k: float) -> None:
+    g, c1, c2 = _section(k, 2 * np.cos(np.pi / 8))
+    h, d1, d2 = _section(k, 2 * np.cos(3 * np.pi / 8))
     last = len(samples) - 1
     for backward in (False, True):
         x1 = x2 = y1 = y2 = z1 = z2 = 0.0

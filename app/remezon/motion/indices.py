@@ -47,7 +47,7 @@ class Motion:
         groups = [([measure for measure in spectral if measure not in long], self.acceleration)]
         if long:
             groups.append((long, highpassed(self.raw_gal, self.rate_hz, 0.5 / max(m.period_s for m in long))))
-        return groups
+        return [group for group in groups if group[0]]
 
 
 def above_noise(motion: Motion, noise_samples: int) -> Motion:

@@ -40,6 +40,7 @@ class Measuring:
     measures: Sequence[Measure] = field(default_factory=measures_with)
     horizontal: Horizontal = "larger"
     unit: Unit | None = None
+    vertical_spectra: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,12 @@ def measure_record(station: Station, record: Record, window: Window | None, sett
 
     start_s, end_s, mistimed = part_to_measure(horizontals, window) if window and span else (-math.inf, math.inf, None)
     measured = [
-        _measure_channel(channel.between(start_s, end_s), calibration, vertical, settings.measures)
+        _measure_channel(
+            channel.between(start_s, end_s),
+            calibration,
+            vertical,
+            settings.measures if settings.vertical_spectra or not vertical else (),
+        )
         for channel, calibration, vertical in calibrated
     ]
     kept, findings = _horizontals_to_keep(measured)

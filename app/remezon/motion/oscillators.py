@@ -1,6 +1,7 @@
 """Response spectra, by the exact recurrence for piecewise-linear input (Nigam and Jennings 1969)."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft
@@ -20,31 +21,35 @@ _STEPS = 8  # samples taken for each load of an oscillator's state
 def pseudo_accelerations(acceleration: Floats, rate_hz: float, periods_s: Floats, damping: float = DAMPING) -> Floats:
     """PSA at each period, in the unit of `acceleration`, for oscillators that start at rest."""
     peaks = np.empty(len(periods_s))
-    for which, samples, step_s in _at_enough_samples(acceleration, rate_hz, periods_s):
-        coefficients = recurrence(periods_s[which], step_s, damping)
-        lanes = np.pad(coefficients, ((0, 0), (0, -len(which) % _LANES)))
-        peaks[which] = _peak_responses(samples, lanes)[: len(which)]
+    for which, factor, coefficients in _banks(rate_hz, tuple(periods_s.tolist()), damping):
+        peaks[which] = _peak_responses(_upsampled(acceleration, factor), coefficients)[: len(which)]
     return peaks
 
 
 def responses(acceleration: Floats, rate_hz: float, periods_s: Floats) -> Iterator[tuple[int, Floats]]:
     """Each period's index, and its oscillator's pseudo-acceleration through time."""
-    for which, samples, step_s in _at_enough_samples(acceleration, rate_hz, periods_s):
-        for index, coefficients in zip(which, recurrence(periods_s[which], step_s, DAMPING).T, strict=True):
-            yield int(index), _response(samples, coefficients.copy())
+    for which, factor, coefficients in _banks(rate_hz, tuple(periods_s.tolist()), DAMPING):
+        samples = _upsampled(acceleration, factor)
+        for lane, index in enumerate(which):
+            yield int(index), _response(samples, coefficients[:, lane].copy())
 
 
-def _at_enough_samples(samples: Floats, rate_hz: float, periods_s: Floats) -> Iterator[tuple[Indices, Floats, float]]:
-    samples = np.ascontiguousarray(samples, dtype=float)
-    shortfall = SAMPLES_PER_CYCLE / (periods_s * rate_hz)
+@lru_cache(maxsize=64)
+def _banks(rate_hz: float, periods_s: tuple[float, ...], damping: float) -> list[tuple[Indices, int, Floats]]:
+    """The periods that share an upsampling factor, that factor, and their coefficients padded to whole vectors."""
+    periods, banks = np.array(periods_s), []
+    shortfall = SAMPLES_PER_CYCLE / (periods * rate_hz)
     factors = np.clip(2 ** np.ceil(np.log2(shortfall) - 1e-9), 1, MOST_UPSAMPLING).astype(int)
-    for factor in np.unique(factors):
-        yield np.flatnonzero(factors == factor), _upsampled(samples, int(factor)), 1 / (rate_hz * factor)
+    for factor in np.unique(factors).tolist():
+        which = np.flatnonzero(factors == factor)
+        coefficients = recurrence(periods[which], 1 / (rate_hz * factor), damping)
+        banks.append((which, factor, np.pad(coefficients, ((0, 0), (0, -len(which) % _LANES)))))
+    return banks
 
 
 def _upsampled(samples: Floats, factor: int) -> Floats:
     if factor == 1:
-        return samples
+        return np.ascontiguousarray(samples, dtype=float)
     length = fft.next_fast_len(len(samples) + 64, real=True)
     spectrum = fft.rfft(samples, length)
     if length % 2 == 0:

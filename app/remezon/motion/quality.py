@@ -6,6 +6,7 @@ from remezon.domain.arrays import Floats
 from remezon.domain.notices import notice
 from remezon.domain.peaks import Finding, reject, remark, suspect
 from remezon.motion.channel import Channel, digitiser_step, runs
+from remezon.runtime.kernels import kernel
 
 LEAST_RATE_HZ, FULL_RATE_HZ = 20.0, 50.0
 SHORTEST_S = 3.0
@@ -28,7 +29,7 @@ def signal(channel: Channel) -> Finding | None:
     if (duration_s := channel.end_s - channel.start_s) < SHORTEST_S:
         return reject(notice("too_short", channel=channel.name, duration_s=duration_s))
     strongest = channel.block_at(channel.peak_s) * channel.block
-    if len(np.unique(channel.samples[max(strongest - channel.block, 0) : strongest + channel.block])) <= 3:
+    if len(set(channel.samples[max(strongest - channel.block, 0) : strongest + channel.block].tolist())) <= 3:
         return reject(notice("dead", channel=channel.name))
     if channel.envelope.max() < SIGNAL_OVER_QUIET * channel.quiet_level:
         return reject(notice("no_signal", channel=channel.name))
@@ -80,14 +81,25 @@ def is_clipped(channel: Channel, seismometer_counts: bool) -> bool:
     if seismometer_counts and 0.9 <= reach <= 1.1:
         return True
     level = max(top, -bottom) / 2
-    return (top > level and _has_ceiling(samples, top)) or (-bottom > level and _has_ceiling(-samples, -bottom))
+    return any(
+        sign * extreme > level and _is_crowded(samples, extreme) and _has_ceiling(sign * samples, sign * extreme)
+        for sign, extreme in ((1, top), (-1, bottom))
+    )
+
+
+@kernel
+def _is_crowded(samples: Floats, extreme: float) -> bool:
+    """Whether enough samples are at or near the extreme to be worth a closer look."""
+    at = near = 0
+    for value in samples:
+        at += value * extreme >= extreme * extreme * (1 - 1e-6)
+        near += value * extreme > extreme * extreme * 0.98
+    return at >= 2 or near >= 10
 
 
 def _has_ceiling(samples: Floats, top: float) -> bool:
     high = samples[samples > 0.8 * top]
     at_top, near_top = np.count_nonzero(high >= top * (1 - 1e-6)), np.count_nonzero(high > 0.98 * top)
-    if at_top < 2 and near_top < 10:
-        return False
     steps = top / digitiser_step(samples)
     firsts, stops = runs(samples > 0.98 * top)
     if steps < 50 or (len(firsts) > 2 and np.ptp(np.diff(firsts)) <= 1 and near_top < 0.5 * len(high)):

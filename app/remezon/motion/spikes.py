@@ -13,7 +13,7 @@ MOST_SPIKES = 20
 _WIDEST_SAMPLES = 5
 _RINGING_SAMPLES = 2  # each side, which an anti-alias filter adds to a glitch
 _NEIGHBOURHOOD_S = 1.0
-_LEAP = 4.0  # times the third greatest step nearby. The real records that we have stay under 2.5
+_LEAP = 4.0  # times the third greatest step nearby.
 _LEAST_STEPS = 20  # of the digitiser
 
 
@@ -43,7 +43,7 @@ def _spike_at_peak(samples: Floats, rate_hz: float) -> tuple[int, int] | None:
     near = samples[origin : peak + reach + 1]
     if len(near) < 20:
         return None
-    away = np.abs(near - np.median(near))
+    away = np.abs(near - np.sort(near)[len(near) // 2])
     first, stop = peak - origin, peak - origin + 1
     height = away[first]
     while first > 0 and away[first - 1] > height / 2:
@@ -53,8 +53,10 @@ def _spike_at_peak(samples: Floats, rate_hz: float) -> tuple[int, int] | None:
     if stop - first > _WIDEST_SAMPLES:
         return None
     first, stop = max(first - _RINGING_SAMPLES, 0), min(stop + _RINGING_SAMPLES, len(near))
-    others = np.sort(np.abs(np.concatenate([np.diff(near[:first]), np.diff(near[stop:])])))
-    leap = np.abs(np.diff(near[first:stop])).max()
-    if leap <= _LEAP * others[-3] or leap < _LEAST_STEPS * digitiser_step(np.delete(near, slice(first, stop))):
+    steps = np.abs(near[1:] - near[:-1])
+    leap = steps[first : stop - 1].max()
+    steps[max(first - 1, 0) : stop] = 0
+    steps.sort()
+    if leap <= _LEAP * steps[-3] or leap < _LEAST_STEPS * digitiser_step(np.delete(near, slice(first, stop))):
         return None
     return origin + first, origin + stop

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import rasterio
+import rasterio.shutil
 from numpy.typing import NDArray
 
 from remezon.domain.grid import Grid
@@ -17,6 +18,7 @@ from remezon.runtime.cores import on_all_cores
 from remezon.version import __version__
 
 _NO_FLAG = 255
+_OVERVIEWS_FROM_CELLS = 512  # on a side, as the COG specification's validator asks
 
 
 def write(result: MapResult, folder: Path) -> None:
@@ -40,9 +42,9 @@ def write_cog(
 ) -> None:
     stack = np.array(list(bands.values()))
     with rasterio.open(
-        path,
+        "",
         "w",
-        driver="COG",
+        driver="MEM",
         width=grid.columns,
         height=grid.rows,
         count=len(stack),
@@ -50,11 +52,11 @@ def write_cog(
         crs=grid.crs,
         transform=affine_of(grid),
         nodata=nodata,
-        compress="deflate",
-        level=1,
-        predictor="yes",
-        overview_resampling="nearest",
     ) as raster:
         raster.write(stack)
         raster.descriptions = tuple(bands)
         raster.update_tags(software=f"remezon {__version__}", **tags)
+        small = max(grid.shape) <= _OVERVIEWS_FROM_CELLS
+        tiling = {"blocksize": 128, "overviews": "none"} if small else {"blocksize": 256, "resampling": "nearest"}
+        # Unlike closing a COG that was opened for writing, this copy lets other threads run.
+        rasterio.shutil.copy(raster, path, driver="COG", compress="deflate", level=1, predictor="yes", **tiling)

@@ -1,4 +1,4 @@
-"""Station metadata: StationXML, dataless SEED, RESP, SeisComP XML and FDSN text, through ObsPy."""
+"""Station metadata: StationXML; and dataless SEED, RESP, SeisComP XML and FDSN text, through ObsPy."""
 
 import io
 import math
@@ -11,6 +11,7 @@ from remezon.domain.places import known_position
 from remezon.domain.record import ChannelEpoch, ChannelId, Response, Trace
 from remezon.readers.contents import Contents, Hints
 from remezon.readers.source import Source
+from remezon.readers.stationxml import epochs_in
 
 _XML_FORMATS = {"FDSNStationXML": "STATIONXML", "xseed": "XSEED", "seiscomp": "SCML"}
 _RESP_PLACEHOLDER_DEPTH_M = 123456.0  # what ObsPy writes where a RESP file has no depth
@@ -33,10 +34,13 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, hints: Hints) -> Contents:
+    name = _format(source)
+    if name == "STATIONXML":
+        return _holding(epochs_in(source))
+
     import obspy
     from obspy.core.util.misc import buffered_load_entry_point
 
-    name = _format(source)
     content = source.content if name == "SEED" else source.vetted_xml if source.xml_tag else source.text.encode()
     read_format = buffered_load_entry_point("obspy", f"obspy.plugin.inventory.{name}", "readFormat")
     contents = from_inventory(read_format(io.BytesIO(content)), source.name)
@@ -65,6 +69,10 @@ def from_inventory(inventory: Any, file: str) -> Contents:
                         file=file,
                     )
                 )
+    return _holding(epochs)
+
+
+def _holding(epochs: list[ChannelEpoch]) -> Contents:
     if not epochs:
         raise RemezonError(notice("no_stations_in_file"))
     return Contents(epochs=epochs)
