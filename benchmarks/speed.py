@@ -84,10 +84,9 @@ def whole_job(work: Path) -> bool:
         [sys.executable, "-c", _MEMORY_PROBE, records, work / "ours"], capture_output=True, check=True
     )
     memory_mb = float(probe.stdout)
-    print(
-        f"  peak memory {memory_mb:.0f} MB; target {MEMORY_TARGET_MB}: {'met' if memory_mb < MEMORY_TARGET_MB else 'MISSED'}"
-    )
-    return fast and memory_mb < MEMORY_TARGET_MB
+    small = memory_mb < MEMORY_TARGET_MB
+    print(f"  peak memory {memory_mb:.0f} MB; target {MEMORY_TARGET_MB}: {'met' if small else 'MISSED'}")
+    return fast and small
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ def best_seconds(rivals: Mapping[str, Callable[[], object]], rounds: int) -> dic
     best = dict.fromkeys(rivals, float("inf"))
     for number in range(rounds + 1):
         for name, run in rivals.items():
+            time.sleep(0.15)  # BLAS threads spin for a while after a call, and would tax the next rival
             start = time.perf_counter()
             run()
             if number:

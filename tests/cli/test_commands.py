@@ -1,0 +1,49 @@
+import csv
+import json
+import os
+import subprocess
+import sys
+
+from remezon.cli import main
+from tests.kit import peak_table, scattered
+from tests.readers import samples
+
+
+def test_peaks_prints_the_fixed_columns(tmp_path, capsys):
+    (tmp_path / "a").write_text(samples.cismid())
+    assert main(["peaks", str(tmp_path)]) == 0
+    assert next(csv.reader(capsys.readouterr().out.splitlines()))[:11] == [
+        *("network", "station", "latitude", "longitude", "pga_gal", "pgv_cm_s"),
+        *("psa_0.3s_gal", "psa_1.0s_gal", "psa_3.0s_gal", "status", "reason"),
+    ]
+
+
+def test_with_nothing_usable_there_is_no_map(tmp_path, capsys):
+    table = peak_table(tmp_path / "t.csv", [-12], [-77], [1e9])
+    assert main(["map", str(table), "--out", str(tmp_path / "out")]) == 1
+    assert "S0: PGA of 1e+09 gal is physically impossible" in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == [table]
+
+
+def test_sites_alone_compute_no_grid(tmp_path):
+    table = str(peak_table(tmp_path / "t.csv", *scattered(5)))
+    assert main(["map", table, "--sites", table, "--products", "sites", "--out", str(tmp_path / "out")]) == 0
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    assert (summary["grid"], summary["files"]) == (None, ["sites.csv", "stations.csv", "summary.json"])
+
+
+def test_help_imports_nothing_heavy():
+    probe = "import sys, remezon.cli; remezon.cli.parser().format_help(); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", probe], text=True).split())
+    assert not loaded & {"numpy", "scipy", "numba", "obspy", "rasterio", "fastapi", "sqlalchemy", "celery"}
+
+
+def test_kernels_are_cached_outside_the_install(tmp_path):
+    probe = (
+        "import numpy; from remezon.motion.conditioning import integrated as f; f(numpy.ones(3), 1.0); "
+        "print(len(f.stats.cache_hits), f.stats.cache_path)"
+    )
+    environment = {**os.environ, "REMEZON_CACHE_DIR": str(tmp_path), "NUMBA_CACHE_DIR": ""}
+    runs = [subprocess.check_output([sys.executable, "-c", probe], env=environment, text=True).split() for _ in "12"]
+    assert [hits for hits, _ in runs] == ["0", "1"]
+    assert runs[1][1].startswith(str(tmp_path))
