@@ -30,7 +30,9 @@ def test_kriging_with_a_trend_equals_pykriges():
         *stations.T[:2], values, "exponential", parameters, drift_terms=["regional_linear"], exact_values=False
     )
     up = np.array([0, 0, 1])
-    ours = Kriging(Sample(stations, values, np.zeros(30), stations + up, np.zeros(3)), Variogram(((0.3, 10),), 0.1))
+    ours = Kriging(
+        Sample(stations, values, np.zeros(30), stations + up, np.zeros(3)), Variogram((Structure(0.3, 10),), 0.1)
+    )
     np.testing.assert_allclose(ours.predict(cells, cells + up), theirs.execute("points", *cells.T[:2]), atol=1e-6)
 
 
@@ -48,6 +50,7 @@ def test_leave_one_out_equals_refitting(count):
 
 def test_the_fit_recovers_a_known_variogram():
     stations = points(500, 5) * 3
+    stations[250:] = stations[:250] + points(250, 6) / 100  # only close pairs can tell a nugget
     covariance = 0.4 * np.exp(-np.linalg.norm(stations[:, None] - stations, axis=2) / 8) + 0.05 * np.eye(500)
     values = np.linalg.cholesky(covariance) @ np.random.default_rng(6).normal(size=500)
     fitted = fit_variogram(Sample.ordinary(stations, values), PRIOR)

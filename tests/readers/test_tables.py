@@ -1,3 +1,5 @@
+import csv
+
 import openpyxl
 import pytest
 from hypothesis import given
@@ -66,6 +68,6 @@ def test_the_output_of_peaks_is_an_input(tmp_path):
 @given(st.text("abcÑ =+-@\"',;<>", min_size=1, max_size=8).map(str.strip).filter(lambda name: "a" in name))
 def test_any_station_name_survives_a_round_trip_and_is_no_formula(tmp_path, name):
     text = as_csv([{"station": name, "latitude": -12.0, "longitude": -77.0, "pga_gal": 5.0}])
-    assert not text.splitlines()[1].lstrip('"').startswith(("=", "+", "-", "@"))
+    assert not next(csv.reader(text.splitlines()[1:]))[0].startswith(("=", "+", "-", "@"))
     (tmp_path / "t.csv").write_text(text)
     assert only_row(tmp_path)["station"] == " ".join(name.split())

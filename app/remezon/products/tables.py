@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -115,7 +116,7 @@ def as_csv(rows: Sequence[Mapping[str, Any]]) -> str:
 def _cell(value: Any) -> Any:
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) and parse_number(value) is None:
+    if isinstance(value, str) and re.match(r"[\s']*[-=+@]", value) and parse_number(value) is None:
         return "'" + value  # or a spreadsheet would run it as a formula
     return value
 

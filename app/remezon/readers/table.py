@@ -64,7 +64,7 @@ class Table:
 
     def text(self, row: Row, *fields: str) -> str:
         # The apostrophe is the one that keeps a spreadsheet from running a name as a formula.
-        return " ".join(re.sub(r"^'(?=[-=+@])", "", row[self.column(*fields)]).split())
+        return " ".join(re.sub(r"^'(?=[\s']*[-=+@])", "", row[self.column(*fields)]).split())
 
     def quantity(self, row: Row, column: int | None) -> tuple[float, Unit | None] | None:
         """A cell's number and any unit typed beside it; None if it is blank."""
