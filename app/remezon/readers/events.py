@@ -98,6 +98,8 @@ def _geojson_event(feature: Any) -> Event:
     properties = feature["properties"]
     longitude, latitude, *depth = feature["geometry"]["coordinates"]
     milliseconds = parse_number(str(properties["time"]))
+    if milliseconds is not None and 1e8 < milliseconds < 1e10:  # seconds since 1970, or an earthquake of early 1970
+        raise RemezonError(notice("bad_time", text=str(properties["time"])))
     return checked_event(
         _number(latitude),
         _number(longitude),

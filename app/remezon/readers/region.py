@@ -26,6 +26,8 @@ def read_region(name_or_file: str | os.PathLike[str]) -> Region:
     path = _locate(name_or_file)
     source = Source.at(path)
     with reading(source, "region"):
+        if source.inferred_code_page not in (None, "cp1252"):
+            raise RemezonError(notice("damaged", format="TOML", cause="it is not saved as UTF-8"))
         settings = tomllib.loads(source.text)
         _require_known(settings, {"name", "time_zone", "bounds", "cell_size_m", "mask_sea", "stations", "site"})
         grid = grid_of(settings)
