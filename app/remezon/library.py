@@ -8,7 +8,7 @@ from typing import Any, cast, get_args
 
 from remezon import pipeline
 from remezon.domain.errors import RemezonError
-from remezon.domain.measure import measures_with
+from remezon.domain.measure import level_named, measures_with
 from remezon.domain.notices import listing, notice
 from remezon.domain.places import known_position
 from remezon.domain.region import Region
@@ -113,6 +113,7 @@ def make_map(
     method: str = "auto",
     linear: bool = False,
     sites: PathLike | None = None,
+    exceed: Sequence[str] = (),
     progress: Progress = silent,
 ) -> ShakeMap:
     """The map of one earthquake. `inputs` are paths or ObsPy objects; the options are the command's."""
@@ -129,7 +130,10 @@ def make_map(
         "units": units,
         "exclude": _names(exclude),
     }
-    return ShakeMap(replace(pipeline.fit_map(measured, place, provenance, progress), sites=wanted), progress)
+    progress("fitting", 0, 1)
+    result = pipeline.fit_map(measured, place, provenance)
+    levels = [level_named(text, result.shaking.measures) for text in _names(exceed)]
+    return ShakeMap(replace(result, sites=wanted, levels=levels), progress)
 
 
 def _names(names: Sequence[str]) -> list[str]:

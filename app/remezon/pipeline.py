@@ -8,20 +8,18 @@ from remezon.domain import limits
 from remezon.domain.errors import RemezonError
 from remezon.domain.event import Event
 from remezon.domain.grid import Grid
-from remezon.domain.measure import in_order
 from remezon.domain.notices import Notice, notice
 from remezon.domain.peaks import Peaks
 from remezon.domain.places import Places
 from remezon.domain.region import Region
 from remezon.domain.station import Station
 from remezon.mapping.field import field_on
-from remezon.mapping.methods import estimator_for
+from remezon.mapping.methods import fit_ordinary, fit_universal, measures_in, predicted
 from remezon.mapping.result import MapResult
 from remezon.mapping.screening import with_places_checked
-from remezon.mapping.shaking import Shaking, fit_measure
-from remezon.mapping.site_models import site_model_for, site_notices
+from remezon.mapping.site_models import site_notices
 from remezon.motion.measuring import Measuring
-from remezon.motion.origin import chosen_event, ranked_events
+from remezon.motion.origin import chosen_event, ranked_events, with_rupture
 from remezon.motion.records import records_by_station
 from remezon.motion.roster import Directory, completed, roster
 from remezon.motion.stations import measure_station
@@ -57,38 +55,42 @@ def measure(
     placed = [(record, station.position) for station, records in recorded for record in records]
     events = ranked_events(contents.events, contents.header_events, placed)
     event, event_notices = chosen_event(events, placed)
+    event, rupture_notices = with_rupture(event, contents.ruptures)
     if one_earthquake or not event:
         events = [event] if event else []
     measured = on_all_cores(lambda pair: measure_station(*pair, events, settings), recorded, "measuring", progress)
     tabled = [replace(peaks, station=completed(peaks.station, users, regions)) for peaks in contents.peaks]
     stations, roster_notices = roster(with_strays_flagged(measured, one_earthquake), tabled, excluded)
-    return Measured(stations, event, [*contents.notices, *event_notices, *roster_notices], contents.files)
+    notices = [*contents.notices, *event_notices, *rupture_notices, *roster_notices]
+    return Measured(stations, event, notices, contents.files)
 
 
-def fit_map(
-    measured: Measured, region: Region | None, settings: Mapping[str, Any], progress: Progress = silent
-) -> MapResult:
+def fit_map(measured: Measured, region: Region | None, settings: Mapping[str, Any]) -> MapResult:
     """The shaking, ready to be read at any place. `settings` has `method` and `linear`, and is kept."""
-    stations = with_places_checked(measured.stations, measured.event, region)
-    measures = in_order(measure for peaks in stations if peaks.usable for measure in peaks.values)
-    if not measures:
+    event, stations = measured.event, with_places_checked(measured.stations, measured.event, region)
+    ordinary = settings["method"] == "ordinary" or settings["linear"]
+    limits.require_within(len(measures_in(stations)), limits.MAP_MEASURES, "measures in a map")
+    if measures_in(stations):
+        fitted = (
+            fit_ordinary(stations, region, settings["linear"]) if ordinary else fit_universal(stations, region, event)
+        )
+    elif event and not (stations or ordinary or any(each.file for each in measured.notices)):
+        fitted = predicted(region, event)  # never in place of records that failed
+    else:
         reasons = [notice("station_reason", station=peaks.station.id, reason=peaks.reason) for peaks in stations]
         raise RemezonError(notice("nothing_usable" if stations else "no_stations"), [*measured.notices, *reasons])
-    limits.require_within(len(measures), limits.MAP_MEASURES, "measures in a map")
-    site, estimator = site_model_for(region, stations), estimator_for(settings["method"], settings["linear"])
-    models = on_all_cores(
-        lambda measure: fit_measure(measure, stations, site, estimator), measures, "fitting", progress
-    )
-    notices = [*measured.notices, *site_notices(site, stations, measures), *models[0].fit.notices]
-    shaking = Shaking(dict(zip(measures, models, strict=True)), site)
-    result = MapResult(measured.event, region, stations, estimator.name, shaking, notices, settings, measured.files)
+    shaking = fitted.shaking
+    of_site = site_notices(shaking.site, fitted.stations, [*shaking.models, *shaking.inferred])
+    notices = [*measured.notices, *fitted.notices, *of_site]
+    result = MapResult(event, region, fitted.stations, fitted.method, shaking, notices, settings, measured.files)
     return replace(result, notices=[notice("simulated"), *notices]) if result.simulated else result
 
 
 def with_grid(result: MapResult) -> MapResult:
     """The result with every measure evaluated on the region's grid, or on one fitted around the stations."""
     region, stations = result.region, Places.of(peaks.position for peaks in result.stations if peaks.usable)
-    grid = region.grid if region else Grid.around(stations)
+    source = result.shaking.source
+    grid = region.grid if region else Grid.around(source.surroundings if source and result.predicted else stations)
     land = land_near(grid) if region is None or region.mask_sea else None
     with one_blas_thread():
         field, notices = field_on(grid, land, result.shaking, stations, fitted=region is None)

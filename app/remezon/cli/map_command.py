@@ -12,26 +12,35 @@ def add_to(commands: Any) -> None:
     summary = "make the shake map of one earthquake"
     command = commands.add_parser("map", help=summary, description=summary)
     add_input_options(command)
+    add_output_options(command)
     add = command.add_argument
-    add("--out", metavar="DIR", required=True, help="the folder to write; an earlier map there is replaced")
-    add("--method", choices=["auto", "ordinary"], default="auto", help="default: auto")
+    add("--method", choices=["auto", "ordinary", "universal"], default="auto", help="default: auto")
     add("--linear", action="store_true", help="krige plain values, as Garay et al. (2022) do, not logarithms")
-    add("--sites", metavar="FILE", help="a table of places at which to give the shaking, in sites.csv")
-    add("--products", metavar="LIST", type=comma_separated, help=f"default: all of {', '.join(PRODUCTS)}")
     command.set_defaults(run=run)
 
 
+def add_output_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--out", metavar="DIR", required=True, help="the folder to write; an earlier map there is replaced")
+    add("--exceed", metavar="LIST", type=comma_separated, default=[], help="give the chance of pga=100, mmi=6...")
+    add("--sites", metavar="FILE", help="a table of places at which to give the shaking, in sites.csv")
+    add("--products", metavar="LIST", type=comma_separated, help=f"default: all of {', '.join(PRODUCTS)}")
+
+
 def run(arguments: argparse.Namespace) -> int:
+    options = {"method": arguments.method, "linear": arguments.linear, **input_options(arguments)}
+    return write_map(arguments, arguments.inputs, options)
+
+
+def write_map(arguments: argparse.Namespace, inputs: list[Any], options: dict[str, Any]) -> int:
     products_named(arguments.products)  # a mistyped name is refused before the work, not after
     if "sites" in (arguments.products or ()) and not arguments.sites:
         raise RemezonError(notice("sites_needed"))
 
     from remezon.library import make_map
 
-    options = {"method": arguments.method, "linear": arguments.linear, "sites": arguments.sites}
-    summary = make_map(*arguments.inputs, **options, **input_options(arguments)).write(
-        arguments.out, arguments.products
-    )
+    shake_map = make_map(*inputs, sites=arguments.sites, exceed=arguments.exceed, **options)
+    summary = shake_map.write(arguments.out, arguments.products)
     for each in summary["notices"]:
         say(each["message"])
     for station in summary["flagged_stations"]:
@@ -47,11 +56,13 @@ def _report(summary: dict[str, Any], out: str) -> str:
         f"{summary['stations_used']} stations ({summary['stations_suspect']} suspect; "
         f"{summary['stations_rejected']} more rejected)."
     ]
+    if summary["predicted"]:
+        lines = ["Prediction from the origin alone."]
     if highest := summary["maxima"]["recorded"].get("pga_gal"):
         lines.append(f"Highest recorded PGA: {highest['value']:.4g} gal, at {highest['station']}.")
     if check := summary["validation"].get("pga"):
         lines.append(
             f"Leave-one-out: MAE {check['mae_gal']:.3g} gal, RMSE {check['rmse_gal']:.3g} gal, "
-            f"RMSE {check['rmse_ln']:.2f} in ln."
+            f"RMSE {check['rmse_ln']:.2f} in ln; {100 * check['coverage_90']:.0f} % within their 90 % range."
         )
     return "\n".join([*lines, f"Wrote {len(summary['files'])} files to {out}"])

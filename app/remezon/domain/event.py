@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from typing import Literal
 
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice
 from remezon.domain.places import Position, known_position
+
+Kind = Literal["crustal", "interface", "slab"]
+Vertex = tuple[float, float, float]  # latitude, longitude and depth in km
+Rupture = tuple[tuple[Vertex, ...], ...]  # each segment's top edge, then its bottom edge in reverse
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,8 @@ class Event:
     description: str = ""
     time_slack_s: float = 0.0  # how much later the true origin may be: some headers give only the minute
     simulated: bool = False
+    rupture: Rupture = ()
+    kind: Kind | None = None  # None leaves it to the depth and the magnitude
 
 
 def checked_event(

@@ -40,6 +40,10 @@ class Measure:
     def sigma_column(self) -> str:
         return "mmi_sigma" if self.kind == "mmi" else f"{self.name}_ln_sigma"
 
+    def chance_column(self, level: float) -> str:
+        """`pga_over_100_gal`."""
+        return self.column_for(f"over_{level:g}")
+
     @property
     def label(self) -> str:
         return f"PSA {self.period_s} s" if self.kind == "psa" else self.kind.upper()
@@ -70,3 +74,12 @@ def measures_with(extra_periods_s: Iterable[float] = ()) -> list[Measure]:
         if not SHORTEST_PERIOD_S <= period <= LONGEST_PERIOD_S:
             raise RemezonError(notice("bad_period", period=period, low=SHORTEST_PERIOD_S, high=LONGEST_PERIOD_S))
     return in_order([PGA, PGV, *map(psa, periods)])
+
+
+def level_named(text: str, among: Iterable[Measure]) -> tuple[Measure, float]:
+    """From `pga=100`."""
+    match = re.fullmatch(r"\s*(\S+?)\s*=\s*(\d+(?:\.\d+)?)\s*", text.lower())
+    measure = match and (MMI if match[1] == "mmi" else measure_named(match[1]))
+    if not (match and measure and measure in among and float(match[2]) > 0):
+        raise RemezonError(notice("bad_level", text=text[:40]))
+    return measure, float(match[2])

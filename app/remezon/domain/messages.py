@@ -56,6 +56,9 @@ _EVENTS = {
     "bad_depth": "A depth of {depth_km:g} km is not possible. Check its unit.",
     "bad_magnitude": "A magnitude of {magnitude:g} is not possible. Correct it.",
     "bad_time": "'{text}' is not a time that can be read. Write it in UTC, as 2021-06-23T02:54:17Z.",
+    "bad_rupture": "Segment or line {where} is not part of a closed ring of longitude, latitude and depth in km. "
+    "Give each segment's top edge, then its bottom edge in reverse, then its first point again.",
+    "rupture_unused": "The rupture was not used, because no origin lies near it. Check both files.",
     "several_events": "The input names {count} earthquakes; the one of {time} was taken. Pass --event for another.",
     "event_matches_no_record": "No record covers the earthquake of {time}, so its origin was not used. "
     "Check the event file and the stations' clocks.",
@@ -125,12 +128,17 @@ _STATIONS = {
     "copy_of": "It has the place and the peak of {station}: one instrument may be under two codes.",
     "excluded": "It was excluded by the user.",
     "exclusion_unmatched": "{station} was to be excluded, but is not in the input. Check the code.",
+    "out_of_line": "Its {measure} is {ratio:.3g} times what the other stations foretell, and no neighbour bears it "
+    "out. Check its gain; if it is right, the map misses a hot or a quiet spot here.",
     "station_reason": "{station}: {reason}",
 }
 
 _SETTINGS = {
     "unknown_choice": "'{name}' is no known {what}. Choose from: {known}.",
     "bad_period": "A period of {period:g} s is out of range. Give periods from {low:g} to {high:g} s.",
+    "linear_needs_ordinary": "--linear is for --method ordinary. Leave one of them out.",
+    "bad_level": "'{text}' is not a level of a mapped measure. Write it as pga=100, pgv=20, psa_1.0s=200 or mmi=6, "
+    "in gal and cm/s.",
     "sites_needed": "The product 'sites' needs a table of places. Pass --sites FILE.",
     "unknown_region": "'{name}' is neither a region nor a file. Give one of {known}, or a TOML file.",
     "bad_setting": "'{key}' is missing or of the wrong type. Correct it.",
@@ -148,7 +156,15 @@ _MAPS = {
     "unsound_map": "The map of {measure} has values that are not positive numbers, and was not written.",
     "product_failed": "The product '{product}' could not be made ({cause}). The others are sound.",
     "simulated": "SIMULATED: this map is not of a real earthquake.",
-    "one_station": "There is one station. The map spreads its value, and σ is assumed, not measured.",
+    "prediction": "PREDICTION: no station has reported. The map is what such an earthquake does on average.",
+    "prediction_needs_magnitude": "With no station, a map needs a magnitude. Add one to the event, or add records.",
+    "no_origin": "There is no origin, so the map has no trend with distance and is less sure beyond the stations.",
+    "depth_assumed": "The origin has no depth, so {depth_km:g} km was assumed.",
+    "magnitude_assumed": "The origin has no magnitude. The peaks suit {magnitude:.1f}, which shaped the trend.",
+    "rupture_assumed": "No rupture plane was given, so its extent was estimated from the magnitude and any peaks.",
+    "inferred_measures": "No station has {measures}, which were inferred from PGA and a ground-motion model.",
+    "far_from_model": "The peaks are {ratio:.2g} times what this origin usually gives. Check the units and the origin.",
+    "one_station": "There is one station. The map leans on its value, and σ is assumed, not measured.",
     "few_stations": "With {count} stations, the variogram and σ rest mostly on assumptions.",
     "little_structure": "Nearby stations agree on {measure} little better than distant ones, so the map is nearly "
     "flat.",

@@ -11,6 +11,8 @@ from remezon.domain.notices import Notice
 from remezon.domain.places import Position
 from remezon.domain.station import Station
 
+_LOWER_BOUNDS = ("clipped_lower_bound",)
+
 
 class Status(IntEnum):
     USED = 0
@@ -71,6 +73,11 @@ class Peaks:
     @property
     def usable(self) -> bool:
         return self.status < Status.REJECTED
+
+    @property
+    def lower_bound(self) -> bool:
+        """The true peak may be higher, and is not lower."""
+        return any(finding.notice.code in _LOWER_BOUNDS for finding in self.findings)
 
     @property
     def reasons(self) -> list[Notice]:

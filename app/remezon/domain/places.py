@@ -69,6 +69,15 @@ class Places:
         chord = np.linalg.norm(self.xyz_km - Places.of([position]).xyz_km, axis=1)
         return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1.0))
 
+    def east_north_km(self, origin: Position) -> Floats:
+        """Shape (n, 2), true in distance and direction from `origin`."""
+        longitude = np.radians(origin.longitude)
+        east = np.array([-np.sin(longitude), np.cos(longitude), 0.0])
+        up = Places.of([origin]).xyz_km[0] / EARTH_RADIUS_KM
+        flat = self.xyz_km @ np.column_stack([east, np.cross(up, east)])
+        across = np.maximum(np.hypot(*flat.T), 1e-9)
+        return flat * (EARTH_RADIUS_KM * np.arctan2(across, self.xyz_km @ up) / across)[:, None]
+
     def centre(self) -> Position:
         """The median place, which one stray point does not move."""
         x, y, z = np.median(self.xyz_km, axis=0)

@@ -30,6 +30,8 @@ def land_cells(grid: Grid, land: Any, stations: Places) -> Bools:
 
 def extrapolated(places: Places, stations: Places) -> Bools:
     """Outside the stations' convex hull, or in a hole: farther from any than twice their usual spacing, and 10 km."""
+    if not len(stations):
+        return np.ones(len(places), bool)
     crs = local_crs(stations)
     hull = shapely.multipoints(np.column_stack(project(stations, crs))).convex_hull.buffer(HULL_MARGIN_M)
     shapely.prepare(hull)

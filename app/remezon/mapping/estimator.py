@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
+from scipy.special import ndtr
 
 from remezon.domain.arrays import Bools, Floats
-from remezon.domain.measure import Measure
-from remezon.domain.notices import Notice
+from remezon.domain.measure import MMI, Measure
+from remezon.domain.notices import Notice, notice
 from remezon.domain.places import Places
 from remezon.mapping.covariance import Variogram
+from remezon.mapping.trend import Outlook
 from remezon.sites.amplification import Amplification
 
+FEW_STATIONS = 8
 SUSPECT_LN_SIGMA = 0.4  # added to a suspect station's own noise, so that a sound neighbour outweighs it
 
 
@@ -25,6 +28,7 @@ class Observations:
     recorded: Floats
     amplification: Amplification
     suspect: Bools
+    lower_bound: Bools
 
     @property
     def bedrock(self) -> Floats:
@@ -45,6 +49,10 @@ class Estimate:
     def amplified(self, amplification: Amplification) -> "Estimate":
         return Estimate(self.value * amplification.factor, np.hypot(self.sigma, amplification.ln_sigma))
 
+    def chance_over(self, level: float, measure: Measure) -> Floats:
+        """That a new recording would exceed `level`."""
+        return ndtr((self.value - level if measure == MMI else np.log(self.value / level)) / self.sigma)
+
 
 class Fit(Protocol):
     """Estimates are of engineering bedrock."""
@@ -63,13 +71,12 @@ class Fit(Protocol):
     @property
     def notices(self) -> list[Notice]: ...
 
-    def predict(self, places: Places, amplification: Amplification) -> Estimate: ...
+    def predict(self, outlook: Outlook, amplification: Amplification) -> Estimate: ...
 
     def leave_one_out(self) -> Estimate | None: ...
 
 
-class Estimator(Protocol):
-    @property
-    def name(self) -> str: ...
-
-    def fit(self, observations: Observations) -> Fit: ...
+def scarcity_notices(count: int) -> list[Notice]:
+    if count == 1:
+        return [notice("one_station")]
+    return [notice("few_stations", count=count)] if count < FEW_STATIONS else []

@@ -39,13 +39,13 @@ class Field:
 
     def extrapolated(self, measure: Measure) -> Bools:
         """Judged by the stations that have this measure."""
-        model = self.shaking.models.get(measure) or self.shaking.models[self.shaking.intensity_source or measure]
-        if (rows := tuple(model.rows)) not in self._extrapolated:
-            self._extrapolated[rows] = extrapolated(self.places, model.observations.places)
-        return self._extrapolated[rows]
+        stations = self.shaking.stations_of(measure)
+        if (key := stations.xyz_km.tobytes()) not in self._extrapolated:
+            self._extrapolated[key] = extrapolated(self.places, stations)
+        return self._extrapolated[key]
 
     @cached_property
-    def _extrapolated(self) -> dict[tuple[int, ...], Bools]:
+    def _extrapolated(self) -> dict[bytes, Bools]:
         return {}
 
     @cached_property
@@ -58,7 +58,7 @@ def field_on(grid: Grid, land: Any, shaking: Shaking, stations: Places, fitted: 
     x, y = grid.project(stations)
     west, east, south, north = grid.extent_m
     inside = (x >= west) & (x <= east) & (y >= south) & (y <= north)
-    if not inside.any():
+    if len(stations) and not inside.any():
         notices.append(notice("no_station_inside"))
     if land is not None:
         shapely.prepare(land)

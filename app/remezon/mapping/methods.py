@@ -1,17 +1,107 @@
-"""The estimators by name."""
+"""From stations to the fitted shaking, by the method that was asked for."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from remezon.domain.errors import RemezonError
-from remezon.domain.notices import notice
-from remezon.mapping.estimator import Estimator
+from remezon.domain.event import Event
+from remezon.domain.measure import PGA, Measure, in_order, measures_with
+from remezon.domain.notices import Notice, listing, notice
+from remezon.domain.peaks import Peaks, reject
+from remezon.domain.region import Region
 from remezon.mapping.ordinary import Ordinary
+from remezon.mapping.shaking import MeasureModel, Shaking, observed
+from remezon.mapping.site_models import site_model_for
+from remezon.mapping.source import ASSUMED_DEPTH_KM, Source
+from remezon.mapping.trend import Priors
+from remezon.mapping.universal import Universal
+from remezon.runtime.cores import on_all_cores, one_blas_thread
 
-METHODS = ("auto", "ordinary")
+METHODS = ("auto", "ordinary", "universal")
+_ROUNDS = 6  # of setting stations aside; any that are left keep little weight
+_MOST_SET_ASIDE = 0.25  # past this share, the model is likelier to be wrong than the stations
+
+
+class Fitted(NamedTuple):
+    method: str
+    stations: list[Peaks]
+    shaking: Shaking
+    notices: list[Notice]
 
 
 def require_method(method: str, linear: bool) -> None:
     if method not in METHODS:
         raise RemezonError(notice("unknown_choice", what="method", name=method, known=", ".join(METHODS)))
+    if linear and method == "universal":
+        raise RemezonError(notice("linear_needs_ordinary"))
 
 
-def estimator_for(method: str, linear: bool) -> Estimator:
-    return Ordinary(linear)
+def measures_in(stations: Sequence[Peaks]) -> list[Measure]:
+    return in_order(measure for peaks in stations if peaks.usable for measure in peaks.values)
+
+
+def fit_ordinary(stations: list[Peaks], region: Region | None, linear: bool) -> Fitted:
+    site = site_model_for(region, stations)
+
+    def fit(measure: Measure) -> MeasureModel:
+        rows, observations = observed(measure, stations, site)
+        return MeasureModel(rows, observations, Ordinary(linear).fit(observations))
+
+    measures = measures_in(stations)
+    models = on_all_cores(fit, measures)
+    return Fitted("ordinary", stations, Shaking(dict(zip(measures, models, strict=True)), site), models[0].fit.notices)
+
+
+def fit_universal(
+    stations: list[Peaks], region: Region | None, event: Event | None, priors: Priors | None = None
+) -> Fitted:
+    """A wrong gain shows in every measure, so the first one judges. The map is then made as if without the station."""
+    estimator, stations = Universal(event, priors or Priors()), list(stations)
+    allowance = max(1, round(_MOST_SET_ASIDE * sum(peaks.usable for peaks in stations)))
+    for rounds_left in reversed(range(_ROUNDS)):
+        site, (first, *others) = site_model_for(region, stations), measures_in(stations)
+        rows, observations = observed(first, stations, site)
+        with one_blas_thread():
+            leading = estimator.fit(observations)
+        wrong = np.flatnonzero(leading.misfit.wrong(event is not None, observations.lower_bound))
+        if not (rounds_left and 0 < len(wrong) <= allowance):
+            break
+        allowance -= len(wrong)
+        for index in wrong:
+            finding = notice("out_of_line", measure=first.label, ratio=float(np.exp(leading.misfit.errors[index])))
+            stations[rows[index]] = stations[rows[index]].with_findings(reject(finding))
+
+    def fit(measure: Measure) -> MeasureModel:
+        rows, observations = observed(measure, stations, site)
+        return MeasureModel(rows, observations, estimator.fit(observations, leading))
+
+    models = {first: MeasureModel(rows, observations, leading)}
+    models |= zip(others, on_all_cores(fit, others), strict=True)
+    source = leading.source
+    inferred = [measure for measure in measures_with() if measure not in models] if source and first == PGA else []
+    notices = [*leading.notices, *_source_notices(source)]
+    if inferred:
+        notices.append(notice("inferred_measures", measures=listing([measure.label for measure in inferred])))
+    return Fitted("universal", stations, Shaking(models, site, source, inferred), notices)
+
+
+def predicted(region: Region | None, event: Event) -> Fitted:
+    """From the origin alone."""
+    if event.magnitude is None:
+        raise RemezonError(notice("prediction_needs_magnitude"))
+    source = Source(event, event.magnitude)
+    shaking = Shaking({}, site_model_for(region, []), source, measures_with())
+    return Fitted("prediction", [], shaking, [notice("prediction"), *_source_notices(source)])
+
+
+def _source_notices(source: Source | None) -> list[Notice]:
+    if source is None:
+        return [notice("no_origin")]
+    notices = [notice("depth_assumed", depth_km=ASSUMED_DEPTH_KM)] if source.event.depth_km is None else []
+    if source.event.magnitude is None:
+        notices.append(notice("magnitude_assumed", magnitude=source.magnitude))
+    if source.magnitude >= 7 and not source.event.rupture:
+        notices.append(notice("rupture_assumed"))
+    return notices

@@ -8,16 +8,15 @@ import numpy as np
 
 from remezon.domain.arrays import Floats
 from remezon.domain.notices import Notice, notice
-from remezon.domain.places import Places
 from remezon.mapping.covariance import Structure, Variogram
-from remezon.mapping.estimator import Estimate, Observations
+from remezon.mapping.estimator import Estimate, Observations, scarcity_notices
 from remezon.mapping.kriging import Kriging, Sample
+from remezon.mapping.trend import Outlook
 from remezon.mapping.variogram import LogNormal, VariogramPrior, fit_variogram
 from remezon.sites.amplification import Amplification
 
 # In ln, or for plain units as a share of the mean. The sill is wide because it must hold the attenuation too.
 PRIOR = VariogramPrior(LogNormal(0.3, 0.4), ((LogNormal(0.6, 0.6), LogNormal(30.0, 1.0)),))
-FEW_STATIONS = 8
 _FLOOR_SHARE = 0.1  # of the least station value; plain kriging can go below zero
 
 
@@ -60,17 +59,14 @@ class OrdinaryFit:
 
     @property
     def notices(self) -> list[Notice]:
-        count = len(self.residuals)
-        if count == 1:
-            return [notice("one_station")]
-        if count < FEW_STATIONS:
-            return [notice("few_stations", count=count)]
+        if scarce := scarcity_notices(len(self.residuals)):
+            return scarce
         if self.variogram.nugget > 0.8 * self.variogram.variance:
             return [notice("little_structure", measure=self.observations.measure.label)]
         return []
 
-    def predict(self, places: Places, amplification: Amplification) -> Estimate:
-        return self._estimate(*self.kriging.predict(places.xyz_km))
+    def predict(self, outlook: Outlook, amplification: Amplification) -> Estimate:
+        return self._estimate(*self.kriging.predict(outlook.places.xyz_km))
 
     def leave_one_out(self) -> Estimate | None:
         return self._estimate(*self.kriging.leave_one_out()) if len(self.residuals) > 1 else None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from remezon.domain.event import Event
+from remezon.domain.measure import Measure
 from remezon.domain.notices import Notice
 from remezon.domain.peaks import Peaks
 from remezon.domain.region import Region
@@ -24,6 +25,7 @@ class MapResult:
     settings: Mapping[str, Any]
     files: Sequence[Mapping[str, str]]
     sites: Sequence[Site] = ()
+    levels: Sequence[tuple[Measure, float]] = ()  # whose chance of being exceeded is wanted
     field: Field | None = None  # None until a product needs the grid
 
     @property
@@ -31,6 +33,10 @@ class MapResult:
         return bool(self.event and self.event.simulated) or any(
             peaks.simulated for peaks in self.stations if peaks.usable
         )
+
+    @property
+    def predicted(self) -> bool:
+        return not self.shaking.models
 
     @property
     def provisional(self) -> bool:

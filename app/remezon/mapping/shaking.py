@@ -8,16 +8,21 @@ import numpy as np
 
 from remezon.domain.errors import RemezonError
 from remezon.domain.intensity import intensity
-from remezon.domain.measure import MMI, PGA, PGV, Measure
+from remezon.domain.measure import MMI, PGA, PGV, Measure, in_order
 from remezon.domain.notices import notice
 from remezon.domain.peaks import Peaks, Status
 from remezon.domain.places import Places
 from remezon.domain.station import Ground
-from remezon.mapping.estimator import Estimate, Estimator, Fit, Observations
+from remezon.mapping.estimator import Estimate, Fit, Observations
+from remezon.mapping.ground_motion import correlation_with_pga
+from remezon.mapping.source import MODEL_LN_SIGMA, Source
+from remezon.mapping.trend import Outlook
 from remezon.mapping.validation import Validation
+from remezon.runtime.cores import on_all_cores
 from remezon.sites.amplification import Amplification, SiteModel
 from remezon.sites.vs30 import with_own_values
 
+_PLACES_PER_TASK = 8192
 _ENOUGH_PGV = 0.8  # of the stations that have PGA
 
 
@@ -34,39 +39,50 @@ class MeasureModel:
         return Validation(self.observations.recorded, bedrock.amplified(self.observations.amplification))
 
 
-def fit_measure(measure: Measure, stations: Sequence[Peaks], site: SiteModel, estimator: Estimator) -> MeasureModel:
+def observed(measure: Measure, stations: Sequence[Peaks], site: SiteModel) -> tuple[list[int], Observations]:
+    """The rows of the stations that have the measure, and their values."""
     rows = [row for row, peaks in enumerate(stations) if peaks.usable and measure in peaks.values]
     chosen = [stations[row] for row in rows]
     places = Places.of(peaks.position for peaks in chosen)
-    observations = Observations(
+    return rows, Observations(
         measure,
         places,
         recorded=np.array([peaks.values[measure] for peaks in chosen]),
         amplification=with_own_values(site.at(places, measure), [peaks.station.ground for peaks in chosen], measure),
         suspect=np.array([peaks.status == Status.SUSPECT for peaks in chosen]),
+        lower_bound=np.array([peaks.lower_bound for peaks in chosen]),
     )
-    return MeasureModel(rows, observations, estimator.fit(observations))
 
 
 @dataclass(frozen=True)
 class Shaking:
-    models: dict[Measure, MeasureModel]
+    models: dict[Measure, MeasureModel]  # none in a prediction
     site: SiteModel
+    source: Source | None = None
+    inferred: Sequence[Measure] = ()  # no station has them: they follow from the source, and from PGA if it is mapped
 
     @property
     def leading(self) -> Measure:
-        """PGA, unless no station has it."""
-        return next(iter(self.models))
+        """PGA, unless stations have only other measures."""
+        return next(iter(self.models), PGA)
 
     @property
     def intensity_source(self) -> Measure | None:
         """PGV, which follows damage more closely, unless too few stations have it."""
+        if not self.models:
+            return PGV
         counts = {measure: len(self.models[measure].rows) if measure in self.models else 0 for measure in (PGA, PGV)}
         return PGV if counts[PGV] >= max(1, _ENOUGH_PGV * counts[PGA]) else PGA if counts[PGA] else None
 
     @property
     def measures(self) -> list[Measure]:
-        return [*self.models, *([MMI] if self.intensity_source else [])]
+        return [*in_order([*self.models, *self.inferred]), *([MMI] if self.intensity_source else [])]
+
+    def stations_of(self, measure: Measure) -> Places:
+        """Those that the map of a measure rests on."""
+        model = self.models.get(self.intensity_source or measure if measure == MMI else measure)
+        model = model or self.models.get(self.leading)
+        return model.observations.places if model else Places.of([])
 
     def amplification(self, places: Places, measure: Measure, grounds: Sequence[Ground] = ()) -> Amplification:
         modelled = self.site.at(places, measure)
@@ -74,13 +90,40 @@ class Shaking:
 
     def at(self, places: Places, grounds: Sequence[Ground] = ()) -> dict[Measure, Estimate]:
         """Every measure at the surface."""
-        estimates = {}
-        for measure, model in self.models.items():
-            amplification = self.amplification(places, measure, grounds)
-            estimates[measure] = _checked(model.fit.predict(places, amplification).amplified(amplification), measure)
-        if source := self.intensity_source:
-            estimates[MMI] = Estimate(*intensity(source, estimates[source].value, estimates[source].sigma))
+        sites = {m: self.amplification(places, m, grounds) for m in (*self.models, *self.inferred)}
+        estimates = {measure: Estimate(np.empty(len(places)), np.empty(len(places))) for measure in self.measures}
+
+        def evaluate(first: int) -> None:
+            block = slice(first, first + _PLACES_PER_TASK)
+            found = self._surface(places[block], {measure: site[block] for measure, site in sites.items()})
+            for measure, estimate in found.items():
+                estimates[measure].value[block], estimates[measure].sigma[block] = estimate.value, estimate.sigma
+
+        on_all_cores(evaluate, range(0, len(places), _PLACES_PER_TASK))
         return estimates
+
+    def _surface(self, places: Places, sites: dict[Measure, Amplification]) -> dict[Measure, Estimate]:
+        outlook = Outlook(places, self.source)
+        bedrock = {measure: model.fit.predict(outlook, sites[measure]) for measure, model in self.models.items()}
+        bedrock |= _inferred(self.inferred, outlook, bedrock.get(PGA))
+        surface = {measure: _checked(each.amplified(sites[measure]), measure) for measure, each in bedrock.items()}
+        if source := self.intensity_source:
+            surface[MMI] = Estimate(*intensity(source, surface[source].value, surface[source].sigma))
+        return surface
+
+
+def _inferred(measures: Sequence[Measure], outlook: Outlook, pga: Estimate | None) -> dict[Measure, Estimate]:
+    """The ground-motion model, moved by as much of PGA's departure from it as the two measures share."""
+    if not measures:
+        return {}
+    unknown = MODEL_LN_SIGMA**2 + outlook.distances.ln_spread**2 + np.zeros(len(outlook.places))
+    departure, variance = (np.log(pga.value) - outlook.ln_median(PGA), pga.sigma**2) if pga else (0.0, 0.0)
+    estimates = {}
+    for measure in measures:
+        shared = correlation_with_pga(measure) if pga else 0.0
+        sigma = np.sqrt(shared**2 * variance + (1 - shared**2) * unknown)
+        estimates[measure] = Estimate(np.exp(outlook.ln_median(measure) + shared * departure), sigma)
+    return estimates
 
 
 def _checked(estimate: Estimate, measure: Measure) -> Estimate:

@@ -1,10 +1,12 @@
 """Chooses the site model, and says what it assumes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from remezon.domain.arrays import Floats
 from remezon.domain.measure import PGA, Measure
 from remezon.domain.notices import Notice, listing, notice
 from remezon.domain.peaks import Peaks
@@ -31,14 +33,23 @@ class StationSiteModel:
 
     places: Places
     grounds: Sequence[Ground]
+    _kriged: WeakKeyDictionary[Places, tuple[Floats, Floats]] = field(default_factory=WeakKeyDictionary)
 
     def at(self, places: Places, measure: Measure) -> Amplification:
-        ln_known = np.log(with_own_values(Amplification.uniform(len(self.places)), self.grounds, measure).factor)
-        variance = (len(ln_known) * ln_known.var() + USUAL_LN_SPREAD**2) / len(ln_known)
-        variogram = Variogram((Structure(0.95 * variance, GROUND_LENGTH_KM),), 0.05 * variance)
-        sample = replace(Sample.ordinary(self.places.xyz_km, ln_known), precision=np.array([USUAL_LN_SPREAD**-2]))
-        mean, error = Kriging(sample, variogram).predict(places.xyz_km)
-        return Amplification(np.exp(mean), np.ones(len(places), bool), np.sqrt(error), np.zeros(len(places), bool))
+        """PGA's factor is kriged once. Another measure's is a power of it, as it is at the stations."""
+        for_pga, own = self._ln_known(PGA), self._ln_known(measure)
+        if places not in self._kriged:
+            variance = (len(for_pga) * for_pga.var() + USUAL_LN_SPREAD**2) / len(for_pga)
+            variogram = Variogram((Structure(0.95 * variance, GROUND_LENGTH_KM),), 0.05 * variance)
+            sample = replace(Sample.ordinary(self.places.xyz_km, for_pga), precision=np.array([USUAL_LN_SPREAD**-2]))
+            self._kriged[places] = Kriging(sample, variogram).predict(places.xyz_km)
+        mean, error = self._kriged[places]
+        power = (own @ for_pga + 1e-9) / (for_pga @ for_pga + 1e-9)
+        surveyed = np.full(len(places), all(ground.amplification for ground in self.grounds))
+        return Amplification(np.exp(power * mean), np.ones(len(places), bool), abs(power) * np.sqrt(error), surveyed)
+
+    def _ln_known(self, measure: Measure) -> Floats:
+        return np.log(with_own_values(Amplification.uniform(len(self.places)), self.grounds, measure).factor)
 
 
 def site_model_for(region: Region | None, stations: Sequence[Peaks]) -> SiteModel:
@@ -63,7 +74,7 @@ def site_notices(model: SiteModel, stations: Sequence[Peaks], measures: Sequence
         p.station.id for p, guess in zip(usable, assumed, strict=True) if guess and not p.station.ground.known
     ]:
         notices.append(notice("stations_without_site", count=len(names), stations=listing(names)))
-    if (strongest := max(peaks.values.get(PGA, 0) for peaks in usable)) > WEAK_MOTION_GAL:
+    if (strongest := max((peaks.values.get(PGA, 0) for peaks in usable), default=0)) > WEAK_MOTION_GAL:
         notices.append(notice("strong_motion", pga_gal=strongest))
     return notices
 

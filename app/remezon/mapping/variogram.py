@@ -29,6 +29,10 @@ class VariogramPrior:
     def parameters(self) -> list[LogNormal]:
         return [self.nugget_sigma, *(prior for pair in self.structures for prior in pair)]
 
+    @property
+    def median(self) -> Variogram:
+        return _variogram(np.log([parameter.median for parameter in self.parameters]))
+
 
 def _variogram(ln_parameters: Floats) -> Variogram:
     nugget_sigma, *rest = np.exp(ln_parameters).tolist()
@@ -36,7 +40,7 @@ def _variogram(ln_parameters: Floats) -> Variogram:
     return Variogram(tuple(structures), nugget_sigma**2)
 
 
-def fit_variogram(sample: Sample, prior: VariogramPrior) -> Variogram:
+def fit_variogram(sample: Sample, prior: VariogramPrior, start: Variogram | None = None) -> Variogram:
     """The most probable model, within three spreads of each prior's median.
 
     The likelihood weighs every pair of stations at once. A least-squares fit to binned pairs depends on the
@@ -60,7 +64,9 @@ def fit_variogram(sample: Sample, prior: VariogramPrior) -> Variogram:
         return float(z @ z) / 2 - kriging.log_likelihood, z - spread * np.array(slopes)
 
     bounds = [(-_BOUND_SPREADS, _BOUND_SPREADS)] * len(centre)
-    best = minimize(cost, np.zeros(len(centre)), jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 1e-3})
+    start = start or prior.median
+    first = np.log([start.nugget**0.5, *(x for sill, length in start.structures for x in (sill**0.5, length))])
+    best = minimize(cost, (first - centre) / spread, jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 0.02})
     return _variogram(centre + spread * best.x)
 
 

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from remezon.domain.event import Event, iso_time
+from remezon.domain.event import Event, Rupture, iso_time
 from remezon.domain.notices import Notice, notice
 from remezon.domain.places import Position
 from remezon.motion.records import Record
 from remezon.motion.timing import window_of
 
+_RUPTURE_KM = 400.0  # from the epicentre to the nearest corner
 _SAME_TIME_S, _SAME_PLACE_KM = 90.0, 100.0
 
 Placed = Sequence[tuple[Record, Position | None]]
@@ -48,6 +49,18 @@ def chosen_event(events: Sequence[Event], records: Placed) -> tuple[Event | None
     if any(not _same(event, other) for other in events[1:]):
         notices.append(notice("several_events", count=len(events), time=when))
     return event, notices
+
+
+def with_rupture(event: Event | None, ruptures: Sequence[Rupture]) -> tuple[Event | None, list[Notice]]:
+    """The last of the ruptures that lie by the epicentre."""
+    near = [
+        rupture
+        for rupture in ruptures
+        if event and min(event.epicentre.km_to(Position(*v[:2])) for part in rupture for v in part) < _RUPTURE_KM
+    ]
+    if event and near:
+        return replace(event, rupture=near[-1]), []
+    return event, [notice("rupture_unused")] if ruptures else []
 
 
 def _same(one: Event, other: Event) -> bool:

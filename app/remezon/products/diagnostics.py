@@ -1,4 +1,4 @@
-"""The semivariogram and the leave-one-out plots, as in figures 3b and 5 of Garay et al. (2022)."""
+"""Peaks against distance; and the semivariogram and leave-one-out plots of Garay et al. (2022)."""
 
 from pathlib import Path
 
@@ -7,18 +7,29 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
-from remezon.domain.places import KM_PER_DEGREE
+from remezon.domain.arrays import Floats
+from remezon.domain.places import KM_PER_DEGREE, Places
 from remezon.mapping.result import MapResult
+from remezon.mapping.rupture import Distances
 from remezon.mapping.shaking import MeasureModel
+from remezon.mapping.source import MODEL_LN_SIGMA
 from remezon.mapping.validation import Z_90, Validation, mae, rmse
 from remezon.mapping.variogram import empirical_semivariances
-from remezon.products.figures import ACCENT, HEADING_IN, INK, MUTED, new_figure, save, short_number, shortened
+from remezon.products.figures import ACCENT, ALERT, HEADING_IN, INK, MUTED, new_figure, save, short_number, shortened
 
 _MOST_PANELS = 6
 
 
 def write(result: MapResult, folder: Path) -> None:
     models = list(result.shaking.models.values())[:_MOST_PANELS]
+    if not models:
+        return
+    if result.event:
+        figure, panels = new_panels(result, "Peaks against distance", len(models))
+        for axes, model in zip(panels, models, strict=True):
+            _draw_attenuation(axes, result, model)
+        panels[0].legend(loc="lower left", fontsize=8, frameon=False)
+        save(figure, folder / "attenuation.png")
     figure, panels = new_panels(result, "Semivariogram at bedrock", len(models))
     for axes, model in zip(panels, models, strict=True):
         _draw_variogram(axes, model)
@@ -57,6 +68,36 @@ def log_axes(axes: Axes, which: str) -> None:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axis.set_minor_formatter(NullFormatter())
+
+
+def _draw_attenuation(axes: Axes, result: MapResult, model: MeasureModel) -> None:
+    measure, source, event = model.observations.measure, result.shaking.source, result.event
+    assert event is not None
+
+    def distances_km(places: Places) -> Floats:
+        return np.maximum(source.distances(places).rupture_km if source else places.km_from(event.epicentre), 1.0)
+
+    km = distances_km(model.observations.places)
+    if source:
+        line_km = np.geomspace(km.min() / 1.3, km.max() * 1.3, 80)
+        over_km = np.sqrt(np.maximum(line_km**2 - min(source.depth_km, km.min()) ** 2, 0))
+        median = np.exp(source.ln_median(measure, Distances(over_km, line_km)))
+        spread = np.exp(Z_90 * MODEL_LN_SIGMA)
+        axes.fill_between(line_km, median / spread, median * spread, color="#e7eaef", lw=0)
+        axes.plot(line_km, median, color=MUTED, label="Published model, on bedrock (90 % range)")
+    if model.validation:
+        axes.plot(km, model.validation.predicted.value, "_", color=INK, label="From the other stations")
+    axes.plot(km, model.observations.recorded, "o", color=ACCENT, markersize=4, alpha=0.8, label="Recorded")
+    if aside := [
+        p for p in result.stations if p.values.get(measure) and any(r.code == "out_of_line" for r in p.reasons)
+    ]:
+        where = distances_km(Places.of(peaks.position for peaks in aside))
+        axes.plot(where, [peaks.values[measure] for peaks in aside], "x", color=ALERT, label="Set aside")
+    axes.set(xscale="log", yscale="log", ylabel=measure.unit)
+    axes.set(xlabel=f"Distance to the {'rupture' if source else 'epicentre'}, km")
+    axes.autoscale_view()
+    log_axes(axes, "xy")
+    axes.set_title(measure.label, size=11, loc="left")
 
 
 def _draw_variogram(axes: Axes, model: MeasureModel) -> None:

@@ -25,7 +25,7 @@ def new_figure(result: MapResult, title: str, width_in: float, height_in: float)
     figure.text(left, 1 - 0.45 / height_in, title, size=17, weight="bold", color=INK)
     figure.text(left, 1 - 0.78 / height_in, describe_event(result), size=11, color=INK, parse_math=False)
     if banner := banner_of(result):
-        box = {"facecolor": ALERT if result.simulated else MUTED, "edgecolor": "none", "pad": 5}
+        box = {"facecolor": ALERT if result.simulated or result.predicted else MUTED, "edgecolor": "none", "pad": 5}
         figure.text(right, 1 - 0.42 / height_in, banner, size=10, weight="bold", color="white", ha="right", bbox=box)
     return figure
 

@@ -144,6 +144,8 @@ def _draw_epicentre(axes: Axes, result: MapResult, labels: _Labels) -> None:
         return
     grid, epicentre = result.gridded.grid, result.event.epicentre
     west, east, south, north = grid.extent_m
+    for segment in map(np.array, result.event.rupture):
+        axes.fill(*grid.project(Places(segment[:, 0], segment[:, 1])), fill=False, ec=INK, lw=1.2, ls="--", zorder=4)
     point = np.ravel(grid.project(Places.of([epicentre])))
     if west < point[0] < east and south < point[1] < north:
         axes.plot(*point, marker="*", markersize=21, color="white", markeredgecolor=INK, markeredgewidth=1.3, zorder=9)

@@ -98,23 +98,27 @@ def _class_names(measure: Measure) -> list[str]:
 def _findings(result: MapResult, measure: Measure) -> list[str]:
     field, shaking = result.gridded, result.shaking
     source = shaking.intensity_source if measure == MMI and shaking.intensity_source else measure
-    model, unit = shaking.models[source], source.unit
-    strongest = int(model.observations.recorded.argmax())
-    code = shortened(result.stations[model.rows[strongest]].station.code, 20)
+    model, unit = shaking.models.get(source), source.unit
     values = field.estimates[measure].value
     lines = [
         f"Mapped: {short_number(values.min())} to {short_number(values.max())} {measure.unit}".strip() + ".",
-        f"Highest recorded {source.label}: {short_number(model.observations.recorded[strongest])} {unit}, at {code}.",
     ]
+    if model:
+        strongest = int(model.observations.recorded.argmax())
+        code = shortened(result.stations[model.rows[strongest]].station.code, 20)
+        value = short_number(model.observations.recorded[strongest])
+        lines.append(f"Highest recorded {source.label}: {value} {unit}, at {code}.")
     if measure == MMI:
         lines.append(f"Estimated from {source.label} by a Californian relation (Worden et al. 2012); not from reports.")
-    if (check := model.validation) and len(model.rows) > 2:
+    if model and (check := model.validation) and len(model.rows) > 2:
         lines.append(
             f"A station left out is missed by {short_number(mae(check.errors))} {unit} on average, "
-            f"or typically a factor of {np.exp(rmse(check.ln_errors)):.1f}."
+            f"or typically a factor of {np.exp(rmse(check.ln_errors)):.1f}. "
+            f"{100 * check.coverage_90:.0f} % fall in their 90 % range."
         )
-    lines.append(f"Method: {result.method} kriging, {field.grid.cell_m:g} m cells.")
+    lines.append(f"Method: {result.method}{'' if result.predicted else ' kriging'}, {field.grid.cell_m:g} m cells.")
     shown = {"one_station", "few_stations", "no_site_model", "no_station_inside", "stations_at_sea", "strong_motion"}
+    shown |= {"prediction", "far_from_model"}
     lines += [str(notice) for notice in result.notices if notice.code in shown][:2]
     if unread := len({notice.file for notice in result.notices} - {""}):
         lines.append(f"{unread} input file(s) had problems: see summary.json.")

@@ -4,6 +4,8 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from remezon.domain.event import Event, iso_time
 from remezon.domain.measure import MMI, Measure
 from remezon.domain.notices import Notice
@@ -12,11 +14,21 @@ from remezon.mapping.field import Field
 from remezon.mapping.result import MapResult
 from remezon.mapping.shaking import MeasureModel
 from remezon.mapping.site_models import StationSiteModel
+from remezon.mapping.source import Source
 from remezon.mapping.validation import mae, rmse
 from remezon.products.tables import rounded
 from remezon.version import __version__
 
 FORMAT_VERSION = 1
+_WORST_STATIONS = 5
+_METHOD_REASONS = {  # by method, and by whether `auto` chose it
+    ("universal", True): "auto takes universal whenever a station is usable and logarithms are kriged",
+    ("ordinary", True): "auto takes ordinary for --linear",
+    ("prediction", True): "there is an origin and no station",
+    ("prediction", False): "there is an origin and no station",
+    ("universal", False): "asked for",
+    ("ordinary", False): "asked for",
+}
 
 
 def summary_of(result: MapResult, files: Sequence[str] = ()) -> dict[str, Any]:
@@ -24,9 +36,11 @@ def summary_of(result: MapResult, files: Sequence[str] = ()) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "simulated": result.simulated,
+        "predicted": result.predicted,
         "event": result.event and _event(result.event),
         "region": result.region and result.region.name,
         "method": result.method,
+        "method_reason": _METHOD_REASONS[result.method, result.settings["method"] == "auto"],
         "stations_used": sum(peaks.usable for peaks in result.stations),
         "stations_suspect": sum(peaks.status == Status.SUSPECT for peaks in result.stations),
         "stations_rejected": sum(not peaks.usable for peaks in result.stations),
@@ -34,7 +48,7 @@ def summary_of(result: MapResult, files: Sequence[str] = ()) -> dict[str, Any]:
             "recorded": {measure.column: _recorded_maximum(result, model) for measure, model in models.items()},
             "mapped": result.field and {m.column: _mapped_maximum(result.field, m) for m in result.field.estimates},
         },
-        "validation": {measure.name: _validation(measure, model) for measure, model in models.items()},
+        "validation": {measure.name: _validation(result, measure, model) for measure, model in models.items()},
         "notices": [described(notice) for notice in result.notices],
         "flagged_stations": [
             {
@@ -49,6 +63,8 @@ def summary_of(result: MapResult, files: Sequence[str] = ()) -> dict[str, Any]:
         "grid": result.field and _grid(result.field),
         "site_model": _site_model(result),
         "models": {measure.name: _model(model) for measure, model in models.items()},
+        "source": result.shaking.source and _source(result.shaking.source),
+        "inferred_measures": [measure.name for measure in result.shaking.inferred],
         "intensity_from": (source := result.shaking.intensity_source) and source.name,
         "provenance": {
             "software": "remezon",
@@ -80,6 +96,17 @@ def _event(event: Event) -> dict[str, Any]:
     }
 
 
+def _source(source: Source) -> dict[str, Any]:
+    strike = source.favoured.strike_deg if source.favoured else None
+    return {
+        "ground_motion_models": {kind: round(weight, 2) for kind, weight in source.kinds.items()},
+        "magnitude": source.magnitude,
+        "depth_km": source.depth_km,
+        "rupture": "given" if source.event.rupture else "estimated",
+        "estimated_strike_deg": None if strike is None else round(strike),
+    }
+
+
 def _recorded_maximum(result: MapResult, model: MeasureModel) -> dict[str, Any]:
     index = int(model.observations.recorded.argmax())
     return {
@@ -95,18 +122,27 @@ def _mapped_maximum(field: Field, measure: Measure) -> dict[str, Any]:
     return {"value": value, "latitude": round(latitude, 5), "longitude": round(longitude, 5)}
 
 
-def _validation(measure: Measure, model: MeasureModel) -> dict[str, Any] | None:
+def _validation(result: MapResult, measure: Measure, model: MeasureModel) -> dict[str, Any] | None:
     if (validation := model.validation) is None:
         return None
     unit = measure.unit.replace("/", "_")
     return {
-        "scheme": "leave-one-out, with the variogram held fixed",
+        "scheme": "leave-one-out, with the variogram, the rupture and the weights held fixed",
         "stations": len(validation.recorded),
         f"mae_{unit}": rounded(mae(validation.errors)),
         f"rmse_{unit}": rounded(rmse(validation.errors)),
         "mae_ln": rounded(mae(validation.ln_errors)),
         "rmse_ln": rounded(rmse(validation.ln_errors)),
         "coverage_90": rounded(validation.coverage_90, 3),
+        "worst_stations": [
+            {
+                "station": result.stations[model.rows[index]].station.id,
+                "recorded": rounded(validation.recorded[index]),
+                "predicted": rounded(validation.predicted.value[index]),
+                "sigmas": round(-float(validation.standard_errors[index]), 2),
+            }
+            for index in np.argsort(-np.abs(validation.ln_errors))[:_WORST_STATIONS]
+        ],
     }
 
 

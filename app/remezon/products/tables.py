@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,10 @@ from remezon.domain.event import iso_time
 from remezon.domain.measure import PGA, Measure, in_order, measures_with
 from remezon.domain.peaks import Peaks
 from remezon.domain.places import Places
-from remezon.domain.station import Site
+from remezon.domain.station import Site, Station
 from remezon.mapping.coverage import extrapolated
 from remezon.mapping.result import MapResult
+from remezon.products.labels import labels_of
 from remezon.readers.numbers import parse_number
 
 Row = dict[str, Any]
@@ -90,9 +91,10 @@ def site_rows(result: MapResult, sites: Sequence[Site]) -> list[Row]:
     for measure, estimate in shaking.at(places, [sites[index].ground for index in placed]).items():
         columns[measure.column] = [rounded(value) for value in estimate.value.tolist()]
         columns[measure.sigma_column] = [rounded(value, 4) for value in estimate.sigma.tolist()]
-    columns["extrapolated"] = extrapolated(places, shaking.models[shaking.leading].observations.places).tolist()
-    columns["simulated"] = [result.simulated] * len(placed)
-    columns["provisional_site_model"] = [result.provisional] * len(placed)
+        for level in (level for wanted, level in result.levels if wanted == measure):
+            columns[measure.chance_column(level)] = estimate.chance_over(level, measure).round(4).tolist()
+    columns["extrapolated"] = extrapolated(places, shaking.stations_of(shaking.leading)).tolist()
+    columns |= {name: [label] * len(placed) for name, label in labels_of(result).items()}
     rows: list[Row] = [
         {(f"input_{name}" if name in columns else name): cell for name, cell in site.cells.items()}
         | dict.fromkeys(columns)
@@ -105,10 +107,11 @@ def site_rows(result: MapResult, sites: Sequence[Site]) -> list[Row]:
     return rows
 
 
-def as_csv(rows: Sequence[Mapping[str, Any]]) -> str:
+def as_csv(rows: Sequence[Mapping[str, Any]], headings: Iterable[str] = ()) -> str:
+    """`headings` serve when there are no rows."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, rows[0]))
+    writer.writerow(map(_cell, rows[0] if rows else headings))
     writer.writerows(map(_cell, row.values()) for row in rows)
     return text.getvalue()
 
@@ -122,7 +125,8 @@ def _cell(value: Any) -> Any:
 
 
 def write_stations(result: MapResult, folder: Path) -> None:
-    (folder / "stations.csv").write_text(as_csv(station_rows(result)), encoding="utf-8")
+    (headings,) = peak_rows([Peaks(Station("", ""))])
+    (folder / "stations.csv").write_text(as_csv(station_rows(result), headings), encoding="utf-8")
 
 
 def write_sites(result: MapResult, folder: Path) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, fields
 
-from remezon.domain.event import Event
+from remezon.domain.event import Event, Rupture
 from remezon.domain.notices import Notice
 from remezon.domain.peaks import Peaks
 from remezon.domain.record import ChannelEpoch, Trace
@@ -22,6 +22,7 @@ class Contents:
     epochs: list[ChannelEpoch] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     header_events: list[Event] = field(default_factory=list)  # as records state them, one per file
+    ruptures: list[Rupture] = field(default_factory=list)
     peaks: list[Peaks] = field(default_factory=list)
     stations: list[Station] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)

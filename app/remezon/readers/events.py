@@ -5,8 +5,6 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
-import orjson
-
 from remezon.domain.errors import RemezonError
 from remezon.domain.event import Event, checked_event
 from remezon.domain.notices import notice
@@ -83,7 +81,7 @@ def recognises_geojson(source: Source) -> bool:
 
 
 def read_geojson(source: Source, hints: Hints) -> Contents:
-    document = orjson.loads(source.text)
+    document = source.json
     features = [
         feature
         for feature in document.get("features", [document])

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from remezon.domain import limits
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import Notice, notice
-from remezon.readers import columns, events, inventory, miniseed, obspy_waveforms, peruvian, station_tables
+from remezon.readers import columns, events, inventory, miniseed, obspy_waveforms, peruvian, rupture, station_tables
 from remezon.readers.contents import Contents, Hints
 from remezon.readers.source import Source
 from remezon.readers.walk import list_files, sources_in
@@ -30,6 +30,8 @@ FORMATS = [
     Format("station metadata", inventory.recognises, inventory.read),
     Format("QuakeML", events.recognises_quakeml, events.read_quakeml),
     Format("ShakeMap event", events.recognises_shakemap, events.read_shakemap),
+    Format("ShakeMap rupture", rupture.recognises_json, rupture.read_json),
+    Format("ShakeMap fault", rupture.recognises_text, rupture.read_text),
     Format("GeoJSON", events.recognises_geojson, events.read_geojson),
     Format("text waveform", obspy_waveforms.recognises_text, obspy_waveforms.read_text),
     Format("CISMID or IGP text", peruvian.recognises, peruvian.read),
@@ -45,6 +47,8 @@ def read_inputs(inputs: Iterable[Any], hints: Hints, progress: Progress = silent
     for given in inputs:
         if isinstance(given, str | os.PathLike):
             paths.append(Path(given))
+        elif isinstance(given, Contents):
+            contents.add(given)
         else:
             contents.add(_from_obspy(given))
     files, seen, samples = list_files(paths), set(), 0

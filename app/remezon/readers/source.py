@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import orjson
 from lxml import etree
 
 from remezon.domain import limits
@@ -50,6 +51,13 @@ class Source:
     @property
     def head(self) -> str:
         return self.text[:8192].lstrip()
+
+    @cached_property
+    def json(self) -> Any:
+        try:
+            return orjson.loads(self.text)
+        except orjson.JSONDecodeError as error:
+            raise RemezonError(notice("damaged", format="JSON", cause=error)) from error
 
     @cached_property
     def xml(self) -> Any:

@@ -45,6 +45,7 @@ class RasterSiteModel:
         ln_known = np.log(known if avtf else from_vs30(known, measure))
         typical, spread = float(np.exp(np.median(ln_known))), max(float(ln_known.std()), _LEAST_SPREAD)
         result = Amplification.uniform(len(places), typical, spread, assumed=True)
+        result.surveyed[:] = avtf is not None and self.rasters.quality == "surveyed"
         if vs30:
             result = result.overruled_by(from_vs30(self._sample(vs30, places), measure), False)
         if avtf:

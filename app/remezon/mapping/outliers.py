@@ -1,0 +1,63 @@
+"""Judges each station by what the others foretell of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from remezon.domain.arrays import Bools, Floats
+from remezon.domain.places import Places
+from remezon.mapping.kriging import Kriging
+
+LEAST_STATIONS = 4  # among fewer, nothing says which is wrong
+WRONG_SIGMAS, WRONG_FACTOR = 3.3, 5.0
+# With no origin, the one station above a shallow earthquake may truly stand this far over the rest.
+WRONG_FACTOR_WITHOUT_ORIGIN = 25.0
+DEGREES_OF_FREEDOM = 5.0
+NEIGHBOURS, NEIGHBOUR_KM, ONE_SITE_KM, AGREEING_FACTOR = 4, 10.0, 0.05, 2.2
+
+
+class Misfit(NamedTuple):
+    errors: Floats  # each value less its estimate from the others
+    variances: Floats
+    believed: Bools  # a neighbour bears it out
+
+    @classmethod
+    def of(cls, kriging: Kriging, places: Places, own_variance: Floats) -> "Misfit":
+        estimates, variances = kriging.leave_one_out()
+        errors = kriging.sample.values - estimates
+        return cls(errors, variances + own_variance, _borne_out(places, kriging.sample.values, errors, variances))
+
+    @property
+    def sigmas(self) -> Floats:
+        return np.where(self.believed, 0.0, np.abs(self.errors) / np.sqrt(self.variances))
+
+    @property
+    def gross_variance(self) -> Floats:
+        """What keeps a wild value from widening the variogram, and leaves the others alone."""
+        return 4 * self.variances * np.maximum((self.sigmas / WRONG_SIGMAS) ** 2 - 1, 0)
+
+    @property
+    def tail_variance(self) -> Floats:
+        """What Student's t noise adds to a value that is far out."""
+        return self.variances * np.maximum(self.sigmas**2 - 1, 0) / (DEGREES_OF_FREEDOM + 1)
+
+    def wrong(self, with_origin: bool, lower_bound: Bools) -> Bools:
+        """The worst only, since a wrong station makes its neighbours look wrong too."""
+        settled = np.count_nonzero(~lower_bound)
+        if settled < max(LEAST_STATIONS, len(lower_bound) / 2):
+            return np.zeros(len(lower_bound), bool)
+        high = self.errors > np.log(WRONG_FACTOR if with_origin else WRONG_FACTOR_WITHOUT_ORIGIN)
+        low = (self.errors < -np.log(WRONG_FACTOR)) & ~lower_bound
+        sigmas = np.where(high | low, self.sigmas, 0.0)
+        return sigmas > max(WRONG_SIGMAS, 0.75 * sigmas.max())
+
+
+def _borne_out(places: Places, values: Floats, errors: Floats, variances: Floats) -> Bools:
+    """Far out, beside a station that has about the same value and is far out the same way."""
+    far = np.abs(errors) > 1.5 * np.sqrt(variances)
+    distances, nearest = KDTree(places.xyz_km).query(places.xyz_km, NEIGHBOURS + 1, distance_upper_bound=NEIGHBOUR_KM)
+    apart = np.isfinite(distances) & (distances > ONE_SITE_KM)
+    nearest = np.where(apart, nearest, 0)
+    alike = np.abs(values[nearest] - values[:, None]) < np.log(AGREEING_FACTOR)
+    return far & (apart & alike & far[nearest] & (errors[nearest] * errors[:, None] > 0)).any(axis=1)

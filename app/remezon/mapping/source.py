@@ -1,0 +1,78 @@
+"""What an origin foretells of the shaking, before any station is heard."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from remezon.domain.arrays import Floats
+from remezon.domain.event import Event, Kind
+from remezon.domain.measure import Measure
+from remezon.domain.places import KM_PER_DEGREE, Places
+from remezon.mapping.ground_motion import ln_median
+from remezon.mapping.rupture import KEPT, Distances, Rectangles, Surface
+
+ASSUMED_DEPTH_KM = 20.0
+MODEL_LN_SIGMA = 0.74  # the subduction model's total; the crustal one's runs from 0.6 to 0.8
+LARGER_OVER_MEAN = 1.1  # of the two horizontals (Beyer and Bommer 2006)
+
+
+def kinds_of(magnitude: float, depth_km: float) -> dict[Kind, float]:
+    """Each model's weight. They fade into each other, so that a revised depth never makes the map jump."""
+    subduction = max(np.interp(depth_km, [15, 35], [0, 1]), np.interp(magnitude, [7.8, 8.3], [0, 1]))
+    slab = np.interp(depth_km, [45, 70], [0, 1])
+    weights: dict[Kind, float] = {
+        "crustal": float(1 - subduction),
+        "interface": float(subduction * (1 - slab)),
+        "slab": float(subduction * slab),
+    }
+    return {kind: weight for kind, weight in weights.items() if weight}
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    event: Event
+    magnitude: float
+    favoured: Rectangles | None = None  # the ruptures that the peaks favour
+
+    @property
+    def depth_km(self) -> float:
+        return ASSUMED_DEPTH_KM if self.event.depth_km is None else max(self.event.depth_km, 0.0)
+
+    @cached_property
+    def kinds(self) -> dict[Kind, float]:
+        return {self.event.kind: 1.0} if self.event.kind else kinds_of(self.magnitude, self.depth_km)
+
+    @cached_property
+    def possible(self) -> Rectangles:
+        return Rectangles.possible(self.magnitude, self.depth_km, self.kinds.get("crustal", 0.0))
+
+    @cached_property
+    def _shape(self) -> Surface | Rectangles:
+        if self.event.rupture:
+            return Surface.of(self.event.rupture, self.event.epicentre)
+        return self.favoured or self.possible[np.arange(KEPT)]
+
+    @property
+    def surroundings(self) -> Places:
+        """The corners of the area that a prediction with no region covers."""
+        latitude, longitude = self.event.epicentre
+        reach = max(10 ** (0.35 * self.magnitude - 0.4), 2 * self.depth_km) / KM_PER_DEGREE
+        across = min(reach / np.cos(np.radians(latitude)), 80)
+        latitudes = np.clip(latitude + reach * np.array([-1, -1, 1, 1]), -89, 89)
+        return Places(latitudes, (longitude + across * np.array([-1, 1, -1, 1]) + 180) % 360 - 180)
+
+    def distances(self, places: Places) -> Distances:
+        return self._shape.to(places.east_north_km(self.event.epicentre))
+
+    def ln_median(self, measure: Measure, distances: Distances) -> Floats:
+        """Of the larger horizontal, on engineering bedrock."""
+        total = np.full(distances.rupture_km.shape, np.log(LARGER_OVER_MEAN))
+        for kind, weight in self.kinds.items():
+            distance_km = distances.surface_km if kind == "crustal" else distances.rupture_km
+            total += weight * ln_median(kind, measure, self.magnitude, self.depth_km, distance_km)
+        return total
+
+    def saturated_km(self, distances: Distances) -> Floats:
+        """Shaking stops growing within a distance that the magnitude sets (Yenier and Atkinson 2015)."""
+        return np.sqrt(distances.rupture_km**2 + (10 ** (0.235 * self.magnitude - 0.405)) ** 2)

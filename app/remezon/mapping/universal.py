@@ -1,0 +1,175 @@
+"""Universal kriging: a ground-motion model, a trend fitted to this earthquake and a residual field, solved as one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from remezon.domain.arrays import Floats
+from remezon.domain.event import Event
+from remezon.domain.notices import Notice, notice
+from remezon.domain.places import EARTH_RADIUS_KM
+from remezon.mapping.covariance import Variogram
+from remezon.mapping.estimator import Estimate, Observations, scarcity_notices
+from remezon.mapping.kriging import Kriging, Sample
+from remezon.mapping.outliers import Misfit
+from remezon.mapping.source import Source
+from remezon.mapping.trend import Outlook, Priors, shape_sigmas
+from remezon.mapping.variogram import VariogramPrior, fit_variogram
+from remezon.sites.amplification import Amplification
+
+FAR_FROM_MODEL = 10.0  # times; earthquakes scatter by a factor of 1.5 about their model
+_MAGNITUDES = np.arange(3.0, 9.01, 0.2)
+_SWEEPS = 3
+_PRIOR_FREEDOM = 10.0  # what the priors on the variogram are worth, in degrees of freedom
+
+
+@dataclass(frozen=True)
+class Universal:
+    event: Event | None
+    priors: Priors = Priors()
+    name: str = "universal"
+
+    def fit(self, observations: Observations, leading: "UniversalFit | None" = None) -> "UniversalFit":
+        """The first measure locates the rupture, and the others take it from that `leading` fit."""
+        problem = _Problem(observations, leading.source if leading else self._source(observations), self.priors)
+        variogram = problem.variogram_prior.median
+        if leading is None and self.event and not self.event.rupture:
+            problem = problem.with_favoured_ruptures(variogram)
+            variogram = problem.fitted_variogram(variogram)
+            problem = problem.with_favoured_ruptures(variogram)
+        variogram = problem.fitted_variogram(variogram)
+        return UniversalFit(problem, *problem.solved(variogram))
+
+    def _source(self, observations: Observations) -> Source | None:
+        if self.event is None:
+            return None
+        if self.event.magnitude is not None:
+            return Source(self.event, self.event.magnitude)
+
+        def bias(source: Source) -> float:
+            expected = Outlook(observations.places, source).ln_median(observations.measure)
+            return abs(float(np.median(np.log(observations.bedrock) - expected)))
+
+        return min((Source(self.event, round(float(magnitude), 1)) for magnitude in _MAGNITUDES), key=bias)
+
+
+@dataclass(frozen=True, eq=False)
+class _Problem:
+    observations: Observations
+    source: Source | None
+    priors: Priors
+
+    @property
+    def variogram_prior(self) -> VariogramPrior:
+        return self.priors.field if self.source else self.priors.field_without_origin
+
+    def terms(self, outlook: Outlook, amplification: Amplification) -> tuple[Floats, Floats, Floats]:
+        """The points, the prior mean on bedrock and the trend's basis.
+
+        An amplification that was not surveyed is one more term of the trend. It also lifts the point, so that
+        a place takes after the stations on ground like its own.
+        """
+        inferred = np.where(amplification.surveyed, 0.0, np.log(amplification.factor))
+        points = outlook.places.xyz_km * (1 + self.priors.ground_km * inferred / EARTH_RADIUS_KM)[:, None]
+        mean = outlook.ln_median(self.observations.measure) + (self.priors.site_trust - 1) * inferred
+        return points, mean, np.vstack([outlook.shapes, inferred]).T
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return Outlook(self.observations.places, self.source)
+
+    @cached_property
+    def sample(self) -> Sample:
+        points, mean, basis = self.terms(self.outlook, self.observations.amplification)
+        values = np.log(self.observations.bedrock) - mean
+        # Stations that all disagree with the model mean a wrong magnitude, and must outweigh it.
+        level = max(self.priors.level, abs(float(np.median(values))) - self.priors.level)
+        sigmas = np.append(shape_sigmas(self.priors, level, self.source is not None), self.priors.site_trust_sigma)
+        return Sample(points, values, self.observations.extra_ln_variance, basis, sigmas**-2.0)
+
+    def solved(self, variogram: Variogram) -> tuple[Kriging, Misfit]:
+        """With less weight on each value that is far from the others, or is a lower bound beneath them."""
+        own, bounds = self.sample.extra_variance, self.observations.lower_bound
+        kriging = Kriging(self.sample, variogram)
+        if len(own) == 1:
+            return kriging, Misfit(np.zeros(1), np.ones(1), np.zeros(1, bool))
+        for _ in range(_SWEEPS):
+            misfit = Misfit.of(kriging, self.observations.places, own)
+            added = np.where(bounds, (4 * np.minimum(misfit.errors, 0)) ** 2, misfit.tail_variance)
+            kriging = Kriging(replace(self.sample, extra_variance=own + added), variogram)
+        return kriging, Misfit.of(kriging, self.observations.places, own)
+
+    def fitted_variogram(self, start: Variogram) -> Variogram:
+        extra = self.sample.extra_variance + self.solved(start)[1].gross_variance
+        return fit_variogram(replace(self.sample, extra_variance=extra), self.variogram_prior, start)
+
+    def with_favoured_ruptures(self, variogram: Variogram) -> "_Problem":
+        """Each possible rupture is weighed by the likelihood of the peaks."""
+        assert self.source is not None
+        measure, places = self.observations.measure, self.observations.places
+        distances = self.source.possible.each(places.east_north_km(self.source.event.epicentre))
+        residuals = self.sample.values + self.outlook.ln_median(measure) - self.source.ln_median(measure, distances)
+        squares = np.einsum("ij,ij->i", residuals @ self.solved(variogram)[0].inverse, residuals)
+        favoured = self.source.possible.resampled(np.exp((squares.min() - squares) / 2))
+        return replace(self, source=replace(self.source, favoured=favoured))
+
+
+@dataclass(frozen=True, eq=False)
+class UniversalFit:
+    problem: _Problem
+    kriging: Kriging
+    misfit: Misfit
+
+    @property
+    def source(self) -> Source | None:
+        return self.problem.source
+
+    @property
+    def variogram(self) -> Variogram:
+        return self.kriging.variogram
+
+    @property
+    def residuals(self) -> Floats:
+        return self.kriging.sample.values - self.kriging.sample.basis @ self.kriging.coefficients
+
+    @property
+    def over_model(self) -> float:
+        """The stations' median, as a multiple of the ground-motion model's."""
+        return float(np.exp(np.median(self.kriging.sample.values)))
+
+    @property
+    def details(self) -> Mapping[str, Any]:
+        details: dict[str, Any] = {"kriged": "ln"}
+        if self.kriging.sample.basis[:, -1].any():
+            details["site_trust"] = round(self.problem.priors.site_trust + float(self.kriging.coefficients[-1]), 3)
+            details["site_trust_sigma"] = round(float(self.kriging.coefficient_sigmas[-1]), 3)
+        if self.source:
+            details["recorded_over_model"] = float(f"{self.over_model:.3g}")
+        return details
+
+    @property
+    def notices(self) -> list[Notice]:
+        notices = scarcity_notices(len(self.residuals))
+        if self.source and abs(np.log(self.over_model)) > np.log(FAR_FROM_MODEL):
+            notices.append(notice("far_from_model", ratio=self.over_model))
+        return notices
+
+    def predict(self, outlook: Outlook, amplification: Amplification) -> Estimate:
+        points, prior, basis = self.problem.terms(outlook, amplification)
+        mean, variance = self.kriging.predict(points, basis)
+        return Estimate(np.exp(prior + mean), self._sigma(variance))
+
+    def leave_one_out(self) -> Estimate | None:
+        if len(self.residuals) < 2:
+            return None
+        mean, variance = self.kriging.leave_one_out()
+        bedrock = self.problem.observations.bedrock * np.exp(mean - self.kriging.sample.values)
+        return Estimate(bedrock, self._sigma(variance))
+
+    def _sigma(self, variance: Floats) -> Floats:
+        """Widened as Student's t is, since the variogram is itself an estimate."""
+        freedom = len(self.kriging.weights) / 2 + _PRIOR_FREEDOM
+        return np.sqrt(variance * freedom / (freedom - 2))

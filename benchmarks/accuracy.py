@@ -1,0 +1,85 @@
+"""Errors at held-out stations, beside ShakeMap's: python -m benchmarks.accuracy [score|stress|italy|priors]..."""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from benchmarks.cases import Case, Errors, earthquake, held_out, italy, scored_names, shakemap_errors
+from remezon.domain.measure import PGA, Measure
+from remezon.mapping.trend import Priors
+
+METHODS = ("ordinary", "universal")
+
+
+def _one(method: str | Priors, split: str, case: Case) -> dict[Measure, Errors]:
+    return held_out(case, method, getattr(case, split)())
+
+
+def errors_of(cases: list[Case], method: str | Priors, split: str = "by_fold") -> list[dict[Measure, Errors]]:
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(partial(_one, method, split), cases))
+
+
+def score() -> bool:
+    cases = [earthquake(name) for name in scored_names()]
+    columns = {"ShakeMap": [shakemap_errors(case) for case in cases]}
+    columns |= {method: [each[PGA] for each in errors_of(cases, method)] for method in METHODS}
+    columns["no origin"] = [each[PGA] for each in errors_of([replace(case, event=None) for case in cases], "auto")]
+    print("RMSE of ln PGA, and coverage of the 90 % range\n")
+    print(f"{'case':<20}{'stations':>9}" + "".join(f"{name:>14}" for name in columns) + f"{'ratio':>8}")
+    ratios = {name: np.array([e.rmse for e in errors]) for name, errors in columns.items()}
+    ratios = {name: values / ratios["ShakeMap"] for name, values in ratios.items()}
+    for row, case in enumerate(cases):
+        cells = "".join(f"{errors[row].rmse:9.3f}{errors[row].coverage:5.0%}" for errors in columns.values())
+        print(f"{case.name:<20}{len(case.stations):9}{cells}{ratios['universal'][row]:8.3f}")
+    coverage = {name: np.mean([each.coverage for each in errors]) for name, errors in columns.items()}
+    print(f"{'score':<29}" + "".join(f"{ratios[name].mean():8.3f}{coverage[name]:6.1%}" for name in columns))
+    ours = ratios["universal"]
+    return bool(ours.mean() <= 0.87 and ours.max() <= 1.05 and 0.87 <= coverage["universal"] <= 0.93)
+
+
+def _compared(title: str, results: dict[str, list[dict[Measure, Errors]]], measure: Measure) -> bool:
+    means = {
+        method: np.mean([(each[measure].rmse, each[measure].coverage) for each in errors if measure in each], axis=0)
+        for method, errors in results.items()
+    }
+    print(f"{title:<29}" + "".join(f"{name:>12}{rmse:7.3f}{share:5.0%}" for name, (rmse, share) in means.items()))
+    return bool(means["universal"][0] < means["ordinary"][0] and means["universal"][1] > 0.8)
+
+
+def stress() -> bool:
+    cases = [earthquake(name) for name in scored_names()]
+    verdicts = [
+        _compared(split.replace("_", " "), {method: errors_of(cases, method, split) for method in METHODS}, PGA)
+        for split in ("outermost_fifth", "all_but_five")
+    ]
+    return all(verdicts)
+
+
+def other_measures() -> bool:
+    results = {method: errors_of(italy(), method) for method in METHODS}
+    verdicts = [_compared(f"Italy, {measure.label}", results, measure) for measure in results["universal"][0]]
+    return all(verdicts)
+
+
+def priors() -> bool:
+    """What choosing the priors is worth: each earthquake is scored with the choice that suits the others best."""
+    usual, cases = Priors(), [earthquake(name) for name in scored_names()]
+    names = ("level", "spreading", "decay", "direction", "bends", "site_trust", "site_trust_sigma", "ground_km")
+    choices = [usual, *(replace(usual, **{name: getattr(usual, name) * by}) for name in names for by in (0.5, 1.5))]
+    theirs = np.array([shakemap_errors(case).rmse for case in cases])
+    ratios = np.array([[each[PGA].rmse for each in errors_of(cases, choice)] for choice in choices]) / theirs
+    chosen = (ratios.sum(axis=1, keepdims=True) - ratios).argmin(axis=0)
+    scores = ratios.mean(axis=1)
+    print(f"Each prior halved and raised by half: scores from {scores.min():.3f} to {scores.max():.3f}")
+    print(f"Chosen without the earthquake that is scored: {ratios[chosen, np.arange(len(cases))].mean():.3f}")
+    return True
+
+
+if __name__ == "__main__":
+    parts = {"score": score, "stress": stress, "italy": other_measures, "priors": priors}
+    verdicts = [parts[name]() for name in sys.argv[1:] or ("score", "stress", "italy")]
+    sys.exit(None if all(verdicts) else "A target was missed.")
