@@ -1,6 +1,5 @@
 """The kernels and the whole job, beside their peers: python -m benchmarks.speed"""
 
-import subprocess
 import sys
 import tempfile
 from functools import partial
@@ -14,7 +13,7 @@ from scipy import signal
 import remezon
 from benchmarks import plain_script
 from benchmarks.network import write_network
-from benchmarks.timing import best_seconds, report
+from benchmarks.timing import best_seconds, memory_of, report
 from remezon.domain.arrays import Floats
 from remezon.mapping.covariance import Structure, Variogram
 from remezon.mapping.kriging import Kriging, Sample
@@ -23,12 +22,6 @@ from remezon.readers.region import read_region
 from remezon.runtime.cores import core_count
 
 MEMORY_TARGET_MB = 500
-_MEMORY_PROBE = """
-import sys, remezon
-from benchmarks.timing import peak_memory_mb
-remezon.make_map(sys.argv[1], region="lima").write(sys.argv[2], ["geotiff"])
-print(peak_memory_mb())
-"""
 
 
 def spectra() -> bool:
@@ -80,10 +73,7 @@ def whole_job(work: Path) -> bool:
     fast = report(
         "60 stations × 3 × 180 s at 200 Hz, to six GeoTIFFs, warm", best_seconds(rivals, 5), "plain script", 5
     )
-    probe = subprocess.run(
-        [sys.executable, "-c", _MEMORY_PROBE, records, work / "ours"], capture_output=True, check=True
-    )
-    memory_mb = float(probe.stdout)
+    memory_mb = memory_of(f"remezon.make_map('{records}', region='lima').write('{work / 'ours'}', ['geotiff'])")
     small = memory_mb < MEMORY_TARGET_MB
     print(f"  peak memory {memory_mb:.0f} MB; target {MEMORY_TARGET_MB}: {'met' if small else 'MISSED'}")
     return fast and small

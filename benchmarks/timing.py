@@ -1,5 +1,7 @@
 """Times rivals in turn, so that a busy moment of the machine falls on all of them."""
 
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Mapping
 
@@ -30,3 +32,9 @@ def peak_memory_mb() -> float:
     """Of this process since it was last `exec`ed; `ru_maxrss` would count its parent's too. Linux only."""
     with open("/proc/self/status") as status:  # noqa: PTH123
         return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
+
+
+def memory_of(statement: str) -> float:
+    """The peak, in MB, of a new process that imports `remezon` and runs the statement."""
+    script = f"import remezon\n{statement}\nfrom benchmarks.timing import peak_memory_mb\nprint(peak_memory_mb())"
+    return float(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)

@@ -9,7 +9,7 @@ from remezon.domain.errors import RemezonError
 from remezon.domain.event import Event
 from remezon.domain.measure import PGA, Measure, in_order, measures_with
 from remezon.domain.notices import Notice, listing, notice
-from remezon.domain.peaks import Peaks, reject
+from remezon.domain.peaks import Peaks, reject, suspect
 from remezon.domain.region import Region
 from remezon.mapping.ordinary import Ordinary
 from remezon.mapping.shaking import MeasureModel, Shaking, observed
@@ -60,18 +60,21 @@ def fit_universal(
     """A wrong gain shows in every measure, so the first one judges. The map is then made as if without the station."""
     estimator, stations = Universal(event, priors or Priors()), list(stations)
     allowance = max(1, round(_MOST_SET_ASIDE * sum(peaks.usable for peaks in stations)))
+
+    def out_of_line(index: int) -> Notice:
+        return notice("out_of_line", measure=first.label, ratio=float(np.exp(leading.misfit.errors[index])))
+
     for rounds_left in reversed(range(_ROUNDS)):
         site, (first, *others) = site_model_for(region, stations), measures_in(stations)
         rows, observations = observed(first, stations, site)
         with one_blas_thread():
             leading = estimator.fit(observations)
-        wrong = np.flatnonzero(leading.misfit.wrong(event is not None, observations.lower_bound))
+        wrong = np.flatnonzero(leading.wrong)
         if not (rounds_left and 0 < len(wrong) <= allowance):
             break
         allowance -= len(wrong)
         for index in wrong:
-            finding = notice("out_of_line", measure=first.label, ratio=float(np.exp(leading.misfit.errors[index])))
-            stations[rows[index]] = stations[rows[index]].with_findings(reject(finding))
+            stations[rows[index]] = stations[rows[index]].with_findings(reject(out_of_line(index)))
 
     def fit(measure: Measure) -> MeasureModel:
         rows, observations = observed(measure, stations, site)
@@ -79,6 +82,8 @@ def fit_universal(
 
     models = {first: MeasureModel(rows, observations, leading)}
     models |= zip(others, on_all_cores(fit, others), strict=True)
+    for index in np.flatnonzero(leading.misfit.doubtful(observations.lower_bound)):
+        stations[rows[index]] = stations[rows[index]].with_findings(suspect(out_of_line(index)))
     source = leading.source
     inferred = [measure for measure in measures_with() if measure not in models] if source and first == PGA else []
     notices = [*leading.notices, *_source_notices(source)]

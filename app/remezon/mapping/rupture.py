@@ -12,7 +12,7 @@ from remezon.domain.event import Rupture
 from remezon.domain.places import Places, Position
 from remezon.runtime.kernels import kernel
 
-CANDIDATES, KEPT = 256, 32
+CANDIDATES, KEPT = 1024, 32
 LENGTH_LN_SIGMA = 0.35
 CRUST_WIDTH_KM = 22.0
 _SMOOTHING_KM = 5.0  # keeps a geometric mean from falling to zero above any one rupture
@@ -28,7 +28,7 @@ class Distances(NamedTuple):
 def _draws() -> Floats:
     """Halton's sequence in five dimensions: even, and the same on every run."""
     numbers, bases = np.arange(1, CANDIDATES + 1)[:, None], np.array([2, 3, 5, 7, 11])
-    return np.sum([(numbers // bases**place) % bases / bases ** (place + 1.0) for place in range(9)], axis=0)
+    return np.sum([(numbers // bases**place) % bases / bases ** (place + 1.0) for place in range(11)], axis=0)
 
 
 @dataclass(frozen=True, eq=False)

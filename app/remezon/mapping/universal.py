@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from remezon.domain.arrays import Floats
+from remezon.domain.arrays import Bools, Floats
 from remezon.domain.event import Event
 from remezon.domain.notices import Notice, notice
 from remezon.domain.places import EARTH_RADIUS_KM
@@ -61,6 +61,7 @@ class _Problem:
     observations: Observations
     source: Source | None
     priors: Priors
+    _by_rupture: Floats | None = None
 
     @property
     def variogram_prior(self) -> VariogramPrior:
@@ -109,12 +110,20 @@ class _Problem:
     def with_favoured_ruptures(self, variogram: Variogram) -> "_Problem":
         """Each possible rupture is weighed by the likelihood of the peaks."""
         assert self.source is not None
-        measure, places = self.observations.measure, self.observations.places
-        distances = self.source.possible.each(places.east_north_km(self.source.event.epicentre))
-        residuals = self.sample.values + self.outlook.ln_median(measure) - self.source.ln_median(measure, distances)
+        medians = self.by_rupture
+        residuals = self.sample.values + self.outlook.ln_median(self.observations.measure) - medians
         squares = np.einsum("ij,ij->i", residuals @ self.solved(variogram)[0].inverse, residuals)
         favoured = self.source.possible.resampled(np.exp((squares.min() - squares) / 2))
-        return replace(self, source=replace(self.source, favoured=favoured))
+        return replace(self, source=replace(self.source, favoured=favoured), _by_rupture=medians)
+
+    @property
+    def by_rupture(self) -> Floats:
+        """The model's ln median at each station, for each possible rupture."""
+        if self._by_rupture is not None:
+            return self._by_rupture
+        assert self.source is not None
+        offsets = self.observations.places.east_north_km(self.source.event.epicentre)
+        return self.source.ln_median(self.observations.measure, self.source.possible.each(offsets))
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +143,16 @@ class UniversalFit:
     @property
     def residuals(self) -> Floats:
         return self.kriging.sample.values - self.kriging.sample.basis @ self.kriging.coefficients
+
+    @property
+    def wrong(self) -> Bools:
+        """The stations to set aside."""
+        observations, headroom = self.problem.observations, None
+        if self.source and self.source.event.rupture:
+            headroom = np.zeros(len(observations.recorded))
+        elif self.source:
+            headroom = self.problem.by_rupture.max(axis=0) - self.problem.outlook.ln_median(observations.measure)
+        return self.misfit.wrong(headroom, observations.lower_bound)
 
     @property
     def over_model(self) -> float:

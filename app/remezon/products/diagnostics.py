@@ -89,7 +89,9 @@ def _draw_attenuation(axes: Axes, result: MapResult, model: MeasureModel) -> Non
         axes.plot(km, model.validation.predicted.value, "_", color=INK, label="From the other stations")
     axes.plot(km, model.observations.recorded, "o", color=ACCENT, markersize=4, alpha=0.8, label="Recorded")
     if aside := [
-        p for p in result.stations if p.values.get(measure) and any(r.code == "out_of_line" for r in p.reasons)
+        p
+        for p in result.stations
+        if not p.usable and p.values.get(measure) and any(r.code == "out_of_line" for r in p.reasons)
     ]:
         where = distances_km(Places.of(peaks.position for peaks in aside))
         axes.plot(where, [peaks.values[measure] for peaks in aside], "x", color=ALERT, label="Set aside")
