@@ -11,7 +11,7 @@ from remezon.domain.errors import RemezonError
 from remezon.domain.measure import level_named, measures_with
 from remezon.domain.notices import listing, notice
 from remezon.domain.places import known_position
-from remezon.domain.region import Region
+from remezon.domain.region import Exposure, Region
 from remezon.domain.station import Ground, Site
 from remezon.domain.units import parse_unit
 from remezon.mapping.methods import require_method
@@ -24,7 +24,9 @@ from remezon.products.summary import summary_of
 from remezon.products.tables import peak_rows, site_rows, station_rows
 from remezon.readers import inventory
 from remezon.readers.contents import Contents, Hints
+from remezon.readers.facilities import read_facilities
 from remezon.readers.formats import read_inputs, reading
+from remezon.readers.polygons import read_districts
 from remezon.readers.region import read_region
 from remezon.readers.source import Source
 from remezon.readers.station_tables import read_sites, read_stations
@@ -65,11 +67,13 @@ class ShakeMap:
         del row["problem"]
         return row
 
-    def write(self, out: PathLike, products: Iterable[str] | None = None) -> dict[str, Any]:
+    def write(self, out: PathLike, products: Iterable[str] | None = None, *, language: str = "en") -> dict[str, Any]:
         """Writes the products, by default all, into the folder `out`. Returns the summary."""
         chosen = products_named([products] if isinstance(products, str) else products)
         result = self._gridded() if any(product.needs_grid for product in chosen.values()) else self._result
-        return write_map(result, Path(out), chosen, self._progress)
+        if language not in ("en", "es"):
+            raise RemezonError(notice("unknown_choice", what="language", name=language, known="en, es"))
+        return write_map(replace(result, language=language), Path(out), chosen, self._progress)
 
     def _gridded(self) -> MapResult:
         if self._result.field is None:
@@ -114,12 +118,19 @@ def make_map(
     linear: bool = False,
     sites: PathLike | None = None,
     exceed: Sequence[str] = (),
+    districts: PathLike | None = None,
+    facilities: PathLike | None = None,
     progress: Progress = silent,
 ) -> ShakeMap:
     """The map of one earthquake. `inputs` are paths or ObsPy objects; the options are the command's."""
     require_method(method, linear)
     settings = _measuring(units, periods_s, horizontal)
     place, wanted = read_region(region) if region else None, _sites(sites) if sites else []
+    exposure = place.exposure if place else Exposure()
+    if districts:
+        exposure = replace(exposure, districts=read_districts(Path(districts)))
+    if facilities:
+        exposure = replace(exposure, facilities=read_facilities(Path(facilities)))
     measured = _measure(inputs, event, place, stations, settings, sample_rate_hz, exclude, True, progress)
     if unplaced := [str(number) for number, site in enumerate(wanted, 1) if site.problem]:
         measured.notices.append(notice("sites_unplaced", rows=listing(unplaced)).in_file(str(sites)))
@@ -133,7 +144,7 @@ def make_map(
     progress("fitting", 0, 1)
     result = pipeline.fit_map(measured, place, provenance)
     levels = [level_named(text, result.shaking.measures) for text in _names(exceed)]
-    return ShakeMap(replace(result, sites=wanted, levels=levels), progress)
+    return ShakeMap(replace(result, sites=wanted, levels=levels, exposure=exposure), progress)
 
 
 def _names(names: Sequence[str]) -> list[str]:

@@ -74,7 +74,7 @@ def fit_map(measured: Measured, region: Region | None, settings: Mapping[str, An
         fitted = (
             fit_ordinary(stations, region, settings["linear"]) if ordinary else fit_universal(stations, region, event)
         )
-    elif event and not (stations or ordinary or any(each.file for each in measured.notices)):
+    elif event and not (stations or ordinary or any(each.lost_input for each in measured.notices)):
         fitted = predicted(region, event)  # never in place of records that failed
     else:
         reasons = [notice("station_reason", station=peaks.station.id, reason=peaks.reason) for peaks in stations]
@@ -83,6 +83,7 @@ def fit_map(measured: Measured, region: Region | None, settings: Mapping[str, An
     of_site = site_notices(shaking.site, fitted.stations, [*shaking.models, *shaking.inferred])
     notices = [*measured.notices, *fitted.notices, *of_site]
     result = MapResult(event, region, fitted.stations, fitted.method, shaking, notices, settings, measured.files)
+    result = replace(result, exposure=region.exposure) if region else result
     return replace(result, notices=[notice("simulated"), *notices]) if result.simulated else result
 
 

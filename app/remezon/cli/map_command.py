@@ -24,6 +24,9 @@ def add_output_options(command: argparse.ArgumentParser) -> None:
     add("--out", metavar="DIR", required=True, help="the folder to write; an earlier map there is replaced")
     add("--exceed", metavar="LIST", type=comma_separated, default=[], help="give the chance of pga=100, mmi=6...")
     add("--sites", metavar="FILE", help="a table of places at which to give the shaking, in sites.csv")
+    add("--districts", metavar="FILE", help="GeoJSON, a GeoPackage or a shapefile; wins over the region's")
+    add("--facilities", metavar="FILE", help="a table of hospitals, schools, bridges...; wins over the region's")
+    add("--language", choices=["en", "es"], default="en", help="of the pictures and reports; default: en")
     add("--products", metavar="LIST", type=comma_separated, help=f"default: all of {', '.join(PRODUCTS)}")
 
 
@@ -39,8 +42,9 @@ def write_map(arguments: argparse.Namespace, inputs: list[Any], options: dict[st
 
     from remezon.library import make_map
 
-    shake_map = make_map(*inputs, sites=arguments.sites, exceed=arguments.exceed, **options)
-    summary = shake_map.write(arguments.out, arguments.products)
+    options |= {name: getattr(arguments, name) for name in ("sites", "exceed", "districts", "facilities")}
+    shake_map = make_map(*inputs, **options)
+    summary = shake_map.write(arguments.out, arguments.products, language=arguments.language)
     for each in summary["notices"]:
         say(each["message"])
     for station in summary["flagged_stations"]:

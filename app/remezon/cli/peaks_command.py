@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     for row in table.rows:
         if row["status"] == "rejected":
             say(f"{row['station']} is rejected. {row['reason']}")
-    if all(row["status"] == "rejected" and row["pga_gal"] is None for row in table.rows):
+    if all(row["status"] == "rejected" and row["pga_gal"] is None and row["pga_v_gal"] is None for row in table.rows):
         say("error: No station could be measured.")
         return 1
     return 0

@@ -137,6 +137,11 @@ class Grid:
         west, east, south, north = self.extent_m
         return Bounds(*_from_degrees(self.crs).transform_bounds(west, south, east, north, direction="INVERSE"))
 
+    def cell_at(self, position: Position) -> int | None:
+        (x,), (y,) = self.project(Places.of([position]))
+        column, row = (x - self.west_m) / self.cell_m, (self.north_m - y) / self.cell_m
+        return int(row) * self.columns + int(column) if 0 <= column < self.columns and 0 <= row < self.rows else None
+
     def project(self, places: Places) -> tuple[Floats, Floats]:
         return project(places, self.crs)
 

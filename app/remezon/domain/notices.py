@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from remezon.domain.messages import ENGLISH
+from remezon.domain.messages_es import SPANISH
 
 
 @dataclass(frozen=True)
@@ -14,8 +15,17 @@ class Notice:
     file: str = ""
 
     def __str__(self) -> str:
-        text = ENGLISH[self.code].format(**self.params)
+        return self.text("en")
+
+    def text(self, language: str) -> str:
+        params = {k: v.text(language) if isinstance(v, Notice) else v for k, v in self.params.items()}
+        text = (SPANISH if language == "es" else ENGLISH)[self.code].format(**params)
         return f"{self.file}: {text}" if self.file else text
+
+    @property
+    def lost_input(self) -> bool:
+        """Some or all of a file could not be read."""
+        return bool(self.file) and self.code not in ("code_page_inferred", "macroseismic_unused")
 
     def in_file(self, file: str) -> "Notice":
         return self if self.file else Notice(self.code, self.params, file)

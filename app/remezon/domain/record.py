@@ -33,11 +33,13 @@ class Trace:
     position: Position | None = None
     depth_m: float | None = None
     borehole: bool = False
+    elevated: bool = False  # on an upper floor or a roof
     vertical: bool | None = None
     corrected: bool = False  # the agency has already removed the baseline
     doubts: tuple[Notice, ...] = ()
     simulated: bool = False
     file: str = ""
+    take: str = ""  # tells apart the earthquakes of one sensor, in files that have no clock
 
     @property
     def duration_s(self) -> float:

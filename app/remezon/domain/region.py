@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 from remezon.domain.arrays import Floats
 from remezon.domain.grid import Grid
 from remezon.domain.measure import Measure
 from remezon.domain.places import Position
-from remezon.domain.station import Station
+from remezon.domain.station import Site, Station
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +43,38 @@ class Town:
     population: int = 0
 
 
+@dataclass(frozen=True, eq=False)
+class District:
+    name: str
+    outline: Any  # a Shapely geometry in degrees; None if the file gives none
+    population: float | None = None
+
+
+class Fragility(NamedTuple):
+    """A lognormal curve; with a beta of 0, a threshold."""
+
+    state: str
+    measure: Measure
+    median: float
+    beta: float
+
+
+@dataclass(frozen=True)
+class Facility:
+    name: str
+    kind: str
+    site: Site
+    fragilities: tuple[Fragility, ...] = ()
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """What stands on the ground that shakes."""
+
+    districts: tuple[District, ...] = ()
+    facilities: tuple[Facility, ...] = ()
+
+
 @dataclass(frozen=True)
 class Region:
     name: str
@@ -51,3 +83,4 @@ class Region:
     site: SiteRasters = field(default_factory=SiteRasters)
     stations: tuple[Station, ...] = ()
     mask_sea: bool = True
+    exposure: Exposure = Exposure()

@@ -61,7 +61,7 @@ def fit_universal(
     estimator, stations = Universal(event, priors or Priors()), list(stations)
     allowance = max(1, round(_MOST_SET_ASIDE * sum(peaks.usable for peaks in stations)))
 
-    def out_of_line(index: int) -> Notice:
+    def out_of_line(index: np.intp) -> Notice:
         return notice("out_of_line", measure=first.label, ratio=float(np.exp(leading.misfit.errors[index])))
 
     for rounds_left in reversed(range(_ROUNDS)):

@@ -1,17 +1,30 @@
 """Everything known about one map. Every product is made from this."""
 
+import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from remezon.domain.event import Event
 from remezon.domain.measure import Measure
 from remezon.domain.notices import Notice
 from remezon.domain.peaks import Peaks
-from remezon.domain.region import Region
+from remezon.domain.region import Exposure, Region
 from remezon.domain.station import Site
 from remezon.mapping.field import Field
 from remezon.mapping.shaking import Shaking
+
+
+@dataclass(frozen=True)
+class Edition:
+    """How the service published a map. One made by the command is version 1 of no event."""
+
+    event_id: str = ""
+    version: int = 1
+    preliminary: bool = False
+    made_s: float = field(default_factory=time.time)
+    sender: str = "remezon"
+    earlier_s: float | None = None  # when the version before was made
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,9 @@ class MapResult:
     files: Sequence[Mapping[str, str]]
     sites: Sequence[Site] = ()
     levels: Sequence[tuple[Measure, float]] = ()  # whose chance of being exceeded is wanted
+    exposure: Exposure = Exposure()
+    edition: Edition = field(default_factory=Edition)
+    language: str = "en"  # of pictures and reports
     field: Field | None = None  # None until a product needs the grid
 
     @property

@@ -77,7 +77,10 @@ def measure_record(station: Station, record: Record, window: Window | None, sett
             uncalibrated += [] if vertical else [error.notice]
     horizontals = [channel for channel, _, vertical in calibrated if not vertical]
     if not horizontals:
-        return peaks.with_findings(reject(uncalibrated[0] if uncalibrated else notice("no_horizontal")))
+        verticals = tuple(_measure_channel(*each, settings.measures).peaks for each in calibrated)
+        return replace(peaks, channels=verticals).with_findings(
+            reject(uncalibrated[0] if uncalibrated else notice("no_horizontal"))
+        )
 
     start_s, end_s, mistimed = part_to_measure(horizontals, window) if window and span else (-math.inf, math.inf, None)
     measured = [
@@ -114,6 +117,8 @@ def _placement(record: Record) -> list[Finding]:
     findings = []
     if record.first.borehole:
         findings.append(reject(notice("borehole")))
+    elif record.first.elevated:
+        findings.append(reject(notice("on_structure")))
     elif not record.at_surface:
         depth_m = record.depth_m
         findings.append(

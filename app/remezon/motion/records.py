@@ -62,7 +62,7 @@ class Record:
 
     @property
     def at_surface(self) -> bool:
-        return not self.first.borehole and -ABOVE_GROUND_M <= self.depth_m <= SURFACE_DEPTH_M
+        return not (self.first.borehole or self.first.elevated) and -ABOVE_GROUND_M <= self.depth_m <= SURFACE_DEPTH_M
 
     def verticals(self) -> list[bool | None]:
         """For each component. Beside a known vertical, the others are horizontal."""
@@ -87,7 +87,7 @@ def records_by_station(traces: Iterable[Trace], epochs: Iterable[ChannelEpoch]) 
     sensors = defaultdict(list)
     for trace in traces:
         network, station, location, channel = trace.id
-        encoding = (trace.unit.label if trace.unit else "", trace.samples.dtype.kind, trace.start_s is None)
+        encoding = (trace.unit.label if trace.unit else "", trace.samples.dtype.kind, trace.start_s is None, trace.take)
         sensors[network, station, location, channel[:2] * (len(channel) == 3), f"{trace.rate_hz:.4g}", encoding].append(
             trace
         )

@@ -11,6 +11,7 @@ from remezon.domain.station import Station
 from remezon.motion.plausibility import impossible
 
 _ONE_SITE_KM = 0.1
+_FLAGS = ("as_given", "marked_in_table", "flagged_in_file")
 _SAME_PEAK = 0.002
 
 
@@ -77,10 +78,12 @@ def _one_site(one: Station, other: Station, within_km: float) -> bool:
 def _merged(first: Peaks, again: Peaks) -> Peaks:
     """A station listed twice. A record wins over a table, the larger of two rows holds, and so does a table's flag."""
     kept, other = sorted((first, again), key=lambda p: (p.usable, bool(p.channels), p.values.get(PGA, 0)), reverse=True)
-    flags = [f for f in other.findings if f.status > Status.USED and f.notice.code in ("as_given", "marked_in_table")]
+    flags = [f for f in other.findings if f.status > Status.USED and f.notice.code in _FLAGS]
     ground = kept.station.ground if kept.station.ground.known else other.station.ground
     station = replace(kept.station, position=kept.station.position or other.station.position, ground=ground)
     kept = replace(kept, station=station, simulated=first.simulated or again.simulated).with_findings(*flags)
+    if other.usable and not kept.channels:
+        kept = replace(kept, values={**other.values, **kept.values})
     if (
         other.usable
         and kept.values.get(PGA, 0)

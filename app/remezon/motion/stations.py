@@ -45,7 +45,7 @@ def measure_station(station: Station, records: Sequence[Record], events: Sequenc
             if preference(record) == rank
         ]
         results.append(max(takes, key=lambda peaks: (peaks.usable, peaks.values.get(PGA, 0))))
-    best = min(results, key=lambda peaks: (peaks.status, not peaks.values))
+    best = min(results, key=lambda peaks: (peaks.status, not peaks.values, not peaks.channels))
     if len({r.first.id.location for r in records if r.at_surface and _is_accelerometer(r)}) >= _STRUCTURAL_ARRAY:
         best = best.with_findings(suspect(notice("structural_array")))
     return best

@@ -14,8 +14,10 @@ if TYPE_CHECKING:
 
 class Product(NamedTuple):
     writer: str  # named, not imported, so that a product that was not asked for costs nothing
-    needs_grid: bool
-    essential: bool = True  # a fault in the others is reported, and the map is written without them
+    files: str  # a pattern for their names
+    needs_grid: bool = True
+    needs_origin: bool = False
+    essential: bool = False  # a fault in the others is reported, and the map is written without them
 
     def write(self, result: "MapResult", folder: Path) -> None:
         module, function = self.writer.split(".")
@@ -23,13 +25,24 @@ class Product(NamedTuple):
 
 
 PRODUCTS = {
-    "stations": Product("tables.write_stations", needs_grid=False),
-    "sites": Product("tables.write_sites", needs_grid=False),
-    "geotiff": Product("geotiff.write", needs_grid=True),
-    "geojson": Product("geojson.write", needs_grid=True),
-    "contours": Product("contours.write", needs_grid=True, essential=False),
-    "pictures": Product("picture.write", needs_grid=True, essential=False),
-    "diagnostics": Product("diagnostics.write", needs_grid=False, essential=False),
+    "stations": Product("tables.write_stations", r"stations\.csv", needs_grid=False, essential=True),
+    "sites": Product("tables.write_sites", r"sites\.csv", needs_grid=False, essential=True),
+    "geotiff": Product("geotiff.write", r".+\.tif", essential=True),
+    "geojson": Product("geojson.write", r"(pga|pgv|mmi|psa_[\d.]+s)\.geojson", essential=True),
+    "contours": Product("contours.write", r".+_contours\.geojson"),
+    "impact": Product("impact.write", r"(districts|facilities)\.csv"),
+    "pictures": Product("picture.write", r"(pga|pgv|mmi|psa_[\d.]+s)\.png"),
+    "diagnostics": Product("diagnostics.write", r"(attenuation|variogram|validation)\.png", needs_grid=False),
+    "report": Product("report.write", r"report\.(pdf|html)"),
+    "shakemap": Product(
+        "shakemap.write",
+        r"(grid|uncertainty|event|remezon_dat)\.xml|(stationlist|info|cont_\w+)\.json",
+        needs_origin=True,
+    ),
+    "geopackage": Product("geopackage.write", r"map\.gpkg"),
+    "kmz": Product("kmz.write", r"map\.kmz"),
+    "tiles": Product("overlay.write", r".+\.mbtiles"),
+    "cap": Product("cap.write", r"cap\.xml"),
 }
 
 

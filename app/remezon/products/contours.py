@@ -1,6 +1,7 @@
 """Lines of equal shaking in WGS 84, a file per measure."""
 
 from pathlib import Path
+from typing import Any
 
 import contourpy
 import numpy as np
@@ -30,20 +31,27 @@ def contour_lines(field: Field, measure: Measure) -> dict[float, list[Floats]]:
     return {level: lines for level in levels if (lines := [np.asarray(line) for line in tracer.lines(level)])}
 
 
+def contour_geometries(field: Field, measure: Measure) -> dict[float, dict[str, Any]]:
+    """For each level, a GeoJSON MultiLineString."""
+    geometries = {}
+    for level, lines in contour_lines(field, measure).items():
+        parts = []
+        for line in lines:
+            simple = shapely.get_coordinates(shapely.simplify(shapely.LineString(line), field.grid.cell_m / 10))
+            places = field.grid.unproject(simple[:, 0], simple[:, 1])
+            degrees = np.column_stack([places.longitudes, places.latitudes]).round(DECIMALS)
+            parts += cut_at_180(shapely.LineString, degrees)
+        geometries[level] = {
+            "type": "MultiLineString",
+            "coordinates": [shapely.get_coordinates(p).tolist() for p in parts],
+        }
+    return geometries
+
+
 def write(result: MapResult, folder: Path) -> None:
-    field = result.gridded
-    for measure in field.estimates:
-        features = []
-        for level, lines in contour_lines(field, measure).items():
-            parts = []
-            for line in lines:
-                simple = shapely.get_coordinates(shapely.simplify(shapely.LineString(line), field.grid.cell_m / 10))
-                places = field.grid.unproject(simple[:, 0], simple[:, 1])
-                parts += cut_at_180(
-                    shapely.LineString, np.column_stack([places.longitudes, places.latitudes]).round(DECIMALS)
-                )
-            geometry = {"type": "MultiLineString", "coordinates": [shapely.get_coordinates(p).tolist() for p in parts]}
-            features.append(
-                orjson.dumps({"type": "Feature", "geometry": geometry, "properties": {measure.column: level}})
-            )
+    for measure in result.gridded.estimates:
+        features = (
+            orjson.dumps({"type": "Feature", "geometry": geometry, "properties": {measure.column: level}})
+            for level, geometry in contour_geometries(result.gridded, measure).items()
+        )
         write_collection(folder / f"{measure.name}_contours.geojson", result, features)

@@ -15,7 +15,8 @@ from remezon.mapping.shaking import MeasureModel
 from remezon.mapping.source import MODEL_LN_SIGMA
 from remezon.mapping.validation import Z_90, Validation, mae, rmse
 from remezon.mapping.variogram import empirical_semivariances
-from remezon.products.figures import ACCENT, ALERT, HEADING_IN, INK, MUTED, new_figure, save, short_number, shortened
+from remezon.products.briefing import short_number, shortened
+from remezon.products.figures import ACCENT, ALERT, HEADING_IN, INK, MUTED, new_figure, save
 
 _MOST_PANELS = 6
 

@@ -1,17 +1,26 @@
 """The warnings that travel with every product."""
 
+import re
+
 from remezon.mapping.result import MapResult
+from remezon.products.words import words_in
 
 
 def labels_of(result: MapResult) -> dict[str, bool]:
-    return {"simulated": result.simulated, "predicted": result.predicted, "provisional_site_model": result.provisional}
+    return {
+        "simulated": result.simulated,
+        "predicted": result.predicted,
+        "preliminary": result.edition.preliminary,
+        "provisional_site_model": result.provisional,
+    }
 
 
 def banner_of(result: MapResult) -> str:
     """For pictures."""
-    warnings = {
-        "SIMULATED EARTHQUAKE": result.simulated,
-        "PREDICTION": result.predicted,
-        "Provisional site grid": result.provisional,
-    }
-    return "  ·  ".join(text for text, applies in warnings.items() if applies)
+    words = words_in(result.language)
+    return "  ·  ".join(words(label) for label, applies in labels_of(result).items() if applies)
+
+
+def xml_text(text: str) -> str:
+    """Without the characters that XML cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "", text)

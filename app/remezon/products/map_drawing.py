@@ -19,9 +19,11 @@ from remezon.domain.peaks import Peaks, Status
 from remezon.domain.places import Places
 from remezon.mapping.field import Field
 from remezon.mapping.result import MapResult
+from remezon.products.briefing import short_number, shortened
 from remezon.products.contours import contour_lines
-from remezon.products.figures import INK, MUTED, short_number, shortened
+from remezon.products.figures import INK, MUTED
 from remezon.products.scales import colours_of, levels_of
+from remezon.products.words import words_in
 from remezon.readers.gazetteer import towns_within
 
 SEA, COAST, HATCH_COLOUR, HATCH = "#d5e5ef", "#47647a", "#6d7480", "//"
@@ -133,7 +135,7 @@ def _draw_stations(
     for _, x, y, _ in shown:
         labels.reserve(x, y, math.sqrt(size) * 0.8)
     return [
-        (x, y, f"{shortened(peaks.station.code, 12)}: {short_number(value) if value else 'rejected'}")
+        (x, y, f"{shortened(peaks.station.code, 12)}: {short_number(value) if value else '×'}")
         for value, x, y, peaks in reversed(shown)
     ]
 
@@ -161,7 +163,7 @@ def _draw_epicentre(axes: Axes, result: MapResult, labels: _Labels) -> None:
     labels.reserve(tail[0], tail[1], 10)
     labels.reserve((tail[0] + tip[0]) / 2, (tail[1] + tip[1]) / 2, 12)
     distance_km = grid.unproject(tail[:1], tail[1:]).km_from(epicentre)[0]
-    labels.put(f"Epicentre\n{distance_km:.0f} km this way", tail[0], tail[1], 12, size=9, weight="bold")
+    labels.put(words_in(result.language)("epicentre_away", km=distance_km), tail[0], tail[1], 12, size=9, weight="bold")
 
 
 def _draw_towns(axes: Axes, grid: Grid, labels: _Labels) -> None:

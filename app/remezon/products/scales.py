@@ -40,3 +40,8 @@ def contour_levels(measure: Measure, low: float, high: float) -> list[float]:
     else:
         levels = [float(f"{step}e{power}") for power in range(-4, 5) for step in _DECADE]
     return [level for level in levels if low < level < high]
+
+
+def level_of(intensity: float) -> int:
+    """The index of its Roman numeral."""
+    return min(max(int(intensity + 0.5), 1), len(ROMAN)) - 1

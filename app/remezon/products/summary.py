@@ -1,6 +1,5 @@
 """summary.json: what was mapped, how, how well, and what was dropped or assumed."""
 
-import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,11 +15,12 @@ from remezon.mapping.shaking import MeasureModel
 from remezon.mapping.site_models import StationSiteModel
 from remezon.mapping.source import Source
 from remezon.mapping.validation import mae, rmse
+from remezon.products.impact import district_rows, facility_rows
 from remezon.products.tables import rounded
 from remezon.version import __version__
 
 FORMAT_VERSION = 1
-_WORST_STATIONS = 5
+_WORST = 5
 _METHOD_REASONS = {  # by method, and by whether `auto` chose it
     ("universal", True): "auto takes universal whenever a station is usable and logarithms are kriged",
     ("ordinary", True): "auto takes ordinary for --linear",
@@ -37,6 +37,7 @@ def summary_of(result: MapResult, files: Sequence[str] = ()) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "simulated": result.simulated,
         "predicted": result.predicted,
+        "preliminary": result.edition.preliminary,
         "event": result.event and _event(result.event),
         "region": result.region and result.region.name,
         "method": result.method,
@@ -44,10 +45,15 @@ def summary_of(result: MapResult, files: Sequence[str] = ()) -> dict[str, Any]:
         "stations_used": sum(peaks.usable for peaks in result.stations),
         "stations_suspect": sum(peaks.status == Status.SUSPECT for peaks in result.stations),
         "stations_rejected": sum(not peaks.usable for peaks in result.stations),
+        "macroseismic_reports_unused": sum(
+            n.params["count"] for n in result.notices if n.code == "macroseismic_unused"
+        ),
         "maxima": {
             "recorded": {measure.column: _recorded_maximum(result, model) for measure, model in models.items()},
             "mapped": result.field and {m.column: _mapped_maximum(result.field, m) for m in result.field.estimates},
         },
+        "worst_districts": result.field and [row for row in district_rows(result)[:_WORST] if row["rank"]],
+        "first_facilities": [row for row in facility_rows(result)[:_WORST] if row["rank"]],
         "validation": {measure.name: _validation(result, measure, model) for measure, model in models.items()},
         "notices": [described(notice) for notice in result.notices],
         "flagged_stations": [
@@ -69,7 +75,7 @@ def summary_of(result: MapResult, files: Sequence[str] = ()) -> dict[str, Any]:
         "provenance": {
             "software": "remezon",
             "version": __version__,
-            "made": iso_time(round(time.time())),
+            "made": iso_time(round(result.edition.made_s)),
             "settings": dict(result.settings),
             "inputs": [dict(file) for file in result.files],
         },
@@ -81,7 +87,13 @@ def described(notice: Notice) -> dict[str, Any]:
     params = {
         name: value if isinstance(value, int | float | None) else str(value) for name, value in notice.params.items()
     }
-    return {"code": notice.code, "message": str(notice), "file": notice.file or None, "params": params}
+    return {
+        "code": notice.code,
+        "message": str(notice),
+        "message_es": notice.text("es"),
+        "file": notice.file or None,
+        "params": params,
+    }
 
 
 def _event(event: Event) -> dict[str, Any]:
@@ -141,7 +153,7 @@ def _validation(result: MapResult, measure: Measure, model: MeasureModel) -> dic
                 "predicted": rounded(validation.predicted.value[index]),
                 "sigmas": round(-float(validation.standard_errors[index]), 2),
             }
-            for index in np.argsort(-np.abs(validation.ln_errors))[:_WORST_STATIONS]
+            for index in np.argsort(-np.abs(validation.ln_errors))[:_WORST]
         ],
     }
 

@@ -53,8 +53,11 @@ def recognises_shakemap(source: Source) -> bool:
 
 
 def read_shakemap(source: Source, hints: Hints) -> Contents:
-    given = source.xml.attrib
-    event = checked_event(
+    return Contents(events=[shakemap_event(source.xml.attrib)])
+
+
+def shakemap_event(given: Any) -> Event:
+    return checked_event(
         _number(given.get("lat")),
         _number(given.get("lon")),
         time_s=parse_iso_time(given["time"]) if "time" in given else _shakemap_3_time(given),
@@ -64,7 +67,6 @@ def read_shakemap(source: Source, hints: Hints) -> Contents:
         description=given.get("locstring", "").strip(),
         simulated=given.get("event_type", "").lower() in _SIMULATED_EVENT_TYPES,
     )
-    return Contents(events=[event])
 
 
 def _shakemap_3_time(given: Any) -> float | None:

@@ -11,7 +11,22 @@ from typing import Any, NamedTuple
 from remezon.domain import limits
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import Notice, notice
-from remezon.readers import columns, events, inventory, miniseed, obspy_waveforms, peruvian, rupture, station_tables
+from remezon.readers import (
+    asa,
+    columns,
+    cosmos,
+    csmip,
+    esm,
+    events,
+    inventory,
+    miniseed,
+    obspy_waveforms,
+    peer,
+    peruvian,
+    rupture,
+    shakemap_stations,
+    station_tables,
+)
 from remezon.readers.contents import Contents, Hints
 from remezon.readers.source import Source
 from remezon.readers.walk import list_files, sources_in
@@ -30,9 +45,16 @@ FORMATS = [
     Format("station metadata", inventory.recognises, inventory.read),
     Format("QuakeML", events.recognises_quakeml, events.read_quakeml),
     Format("ShakeMap event", events.recognises_shakemap, events.read_shakemap),
+    Format("ShakeMap stations", shakemap_stations.recognises_xml, shakemap_stations.read_xml),
+    Format("ShakeMap stations", shakemap_stations.recognises_json, shakemap_stations.read_json),
     Format("ShakeMap rupture", rupture.recognises_json, rupture.read_json),
     Format("ShakeMap fault", rupture.recognises_text, rupture.read_text),
     Format("GeoJSON", events.recognises_geojson, events.read_geojson),
+    Format("UNAM ASA", asa.recognises, asa.read),
+    Format("COSMOS", cosmos.recognises, cosmos.read),
+    Format("CSMIP or RENADIC", csmip.recognises, csmip.read),
+    Format("ESM", esm.recognises, esm.read),
+    Format("PEER", peer.recognises, peer.read),
     Format("text waveform", obspy_waveforms.recognises_text, obspy_waveforms.read_text),
     Format("CISMID or IGP text", peruvian.recognises, peruvian.read),
     Format("table", station_tables.recognises, station_tables.read),

@@ -11,15 +11,19 @@ from remezon.domain.errors import RemezonError
 from remezon.domain.grid import CELL_M, Bounds, Grid
 from remezon.domain.measure import measure_named
 from remezon.domain.notices import listing, notice
-from remezon.domain.region import Raster, Region, SiteRasters
+from remezon.domain.region import Exposure, Raster, Region, SiteRasters
 from remezon.domain.station import AMPLIFICATION_RANGE, VS30_RANGE_M_S, Station
+from remezon.readers.facilities import read_facilities
 from remezon.readers.formats import reading
+from remezon.readers.polygons import read_districts
 from remezon.readers.raster import read_raster
 from remezon.readers.source import Source
 from remezon.readers.station_tables import read_stations
 
 SHIPPED = Path(__file__).parent.parent / "regions"
 _REQUIRED = object()
+_KEYS = {"name", "time_zone", "bounds", "cell_size_m", "mask_sea", "stations", "site"}
+_KEYS |= {"districts", "district_name", "district_population", "facilities"}
 
 
 def read_region(name_or_file: str | os.PathLike[str]) -> Region:
@@ -29,7 +33,7 @@ def read_region(name_or_file: str | os.PathLike[str]) -> Region:
         if source.inferred_code_page not in (None, "cp1252"):
             raise RemezonError(notice("damaged", format="TOML", cause="it is not saved as UTF-8"))
         settings = tomllib.loads(source.text)
-        _require_known(settings, {"name", "time_zone", "bounds", "cell_size_m", "mask_sea", "stations", "site"})
+        _require_known(settings, _KEYS)
         grid = grid_of(settings)
         stations = _setting(settings, "stations", str, None)
         return Region(
@@ -39,6 +43,7 @@ def read_region(name_or_file: str | os.PathLike[str]) -> Region:
             site=_site(_setting(settings, "site", dict, {}), path.parent, grid),
             stations=_stations(path.parent / stations) if stations else (),
             mask_sea=_setting(settings, "mask_sea", bool, True),
+            exposure=_exposure(settings, path.parent),
         )
 
 
@@ -85,6 +90,17 @@ def _time_zone(name: str) -> str:
         return ZoneInfo(name).key
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise RemezonError(notice("bad_time_zone", name=name)) from None
+
+
+def _exposure(settings: Mapping[str, Any], folder: Path) -> Exposure:
+    districts, name, population, facilities = (
+        _setting(settings, key, str, None)
+        for key in ("districts", "district_name", "district_population", "facilities")
+    )
+    return Exposure(
+        read_districts(folder / districts, name, population) if districts else (),
+        read_facilities(folder / facilities) if facilities else (),
+    )
 
 
 def _stations(path: Path) -> tuple[Station, ...]:

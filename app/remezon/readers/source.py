@@ -49,6 +49,10 @@ class Source:
         return self._decoded[1]
 
     @property
+    def stem(self) -> str:
+        return Path(self.name).stem
+
+    @property
     def head(self) -> str:
         return self.text[:8192].lstrip()
 

@@ -52,8 +52,11 @@ def read_stations(source: Source) -> Contents:
 
 
 def read_sites(source: Source) -> list[Site]:
+    return sites_in(find_table(source), source.name)
+
+
+def sites_in(table: Table, file: str) -> list[Site]:
     """Every row, in order. One that cannot be placed is kept, with its problem."""
-    table = find_table(source)
     if table.latitude_column is None or table.longitude_column is None:
         raise RemezonError(notice("no_header_row"))
     names: list[str] = []
@@ -71,7 +74,7 @@ def read_sites(source: Source) -> list[Site]:
             cells[names[table.latitude_column]], cells[names[table.longitude_column]] = map(str, position)
             sites.append(Site(cells, position, table.ground(row)))
         except RemezonError as error:
-            sites.append(Site(cells, None, problem=_at_row(error.notice, row, source.name)))
+            sites.append(Site(cells, None, problem=_at_row(error.notice, row, file)))
     return sites
 
 

@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import tarfile
 import zipfile
 import zlib
@@ -24,6 +25,8 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
 }
 _ARCHIVE_FAULTS = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, tarfile.TarError, zlib.error)
+# What ShakeMap keeps beside its inputs: its settings and its results.
+_SHAKEMAP_OWN = re.compile(r"products|pdl|backup\d+|.*\.(conf|hdf|dtd)|(strec_results|history)\.json")
 _SYSTEM_FILES = {"__MACOSX", "Thumbs.db", "desktop.ini"}
 
 
@@ -44,6 +47,8 @@ def list_files(paths: Iterable[Path]) -> list[Path]:
                 found[real] = path  # reported when it is opened
                 return
             products = files_of_map(path)
+            if (path / "event.xml").exists():
+                products |= {child.name for child in children if _SHAKEMAP_OWN.fullmatch(child.name)}
             for child in children:
                 if not _is_clutter(child.name) and child.name not in products:
                     visit(child)

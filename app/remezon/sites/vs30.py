@@ -41,3 +41,8 @@ def with_own_values(modelled: Amplification, grounds: Sequence[Ground], measure:
     vs30 = np.array([ground.vs30_m_s for ground in grounds], dtype=float)
     given = np.array([ground.amplification for ground in grounds], dtype=float)
     return modelled.overruled_by(from_vs30(vs30, measure), False).overruled_by(given, True)
+
+
+def equivalent_vs30(pga_amplification: Floats) -> Floats:
+    """The Vs30 that would give this amplification."""
+    return np.clip(BEDROCK_VS_M_S * pga_amplification ** (1 / _PEAKS[PGA][0]), SOFTEST_M_S / 2, _PEAKS[PGA][1])

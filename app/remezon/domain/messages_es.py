@@ -1,0 +1,3 @@
+from remezon.domain.messages import ENGLISH
+
+SPANISH = ENGLISH

@@ -1,0 +1,1 @@
+"""A shaking field to districts and facilities."""
