@@ -22,7 +22,7 @@ bench: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.speed
 
 grids: $(VENV)/installed
-	$(BIN)/python -m remezon.regions.build_lima ../shared/tables
+	$(BIN)/python -m remezon.regions.build ../shared/tables
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV) || { echo "Python's venv module is missing. On Debian: apt-get install python3-venv"; exit 1; }

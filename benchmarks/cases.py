@@ -24,6 +24,7 @@ from remezon.motion.roster import roster
 from remezon.readers.contents import Hints
 from remezon.readers.formats import read_inputs
 from remezon.readers.numbers import parse_iso_time
+from remezon.sites.terms import Terms
 
 DATA = Path(os.environ.get("REMEZON_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data")
 
@@ -55,6 +56,7 @@ class Case:
 class Errors:
     ln: Floats
     sigma: Floats
+    earthquakes_known: Floats | None = None  # how many the station's term was learned from
 
     @property
     def rmse(self) -> float:
@@ -106,22 +108,30 @@ def italy() -> list[Case]:
     return cases
 
 
-def fitted(stations: list[Peaks], event: Event | None, method: str | Priors) -> Shaking:
+def fitted(stations: list[Peaks], event: Event | None, method: str | Priors, terms: Terms | None = None) -> Shaking:
     stations = roster([], stations, [])[0]
     if isinstance(method, Priors):
         return fit_universal(stations, None, event, method).shaking
-    return pipeline.fit_map(pipeline.Measured(stations, event, []), None, {"method": method, "linear": False}).shaking
+    return pipeline.fit_map(
+        pipeline.Measured(stations, event, []), None, {"method": method, "linear": False}, terms
+    ).shaking
 
 
-def held_out(case: Case, method: str | Priors, masks: Iterable[Bools]) -> dict[Measure, Errors]:
+def held_out(
+    case: Case, method: str | Priors, masks: Iterable[Bools], terms: Terms | None = None
+) -> dict[Measure, Errors]:
     """The fit is given nothing of a held-out station, and the prediction only its place and ground."""
     found = defaultdict(list)
     for mask in masks:
         hidden = [peaks for peaks, out in zip(case.stations, mask, strict=True) if out]
-        shaking = fitted([p for p, out in zip(case.stations, mask, strict=True) if not out], case.event, method)
-        estimates = replace(shaking, inferred=()).at(case.places[mask], [peaks.station.ground for peaks in hidden])
+        shaking = fitted([p for p, out in zip(case.stations, mask, strict=True) if not out], case.event, method, terms)
+        grounds = [terms.on(p.station.ground, p.station.id, p.position) if terms else p.station.ground for p in hidden]
+        estimates = replace(shaking, inferred=()).at(case.places[mask], grounds)
         for measure in shaking.models:
             for peaks, value, sigma in zip(hidden, estimates[measure].value, estimates[measure].sigma, strict=True):
                 if measure in peaks.values:
-                    found[measure].append((np.log(value / peaks.values[measure]), sigma))
+                    known = terms and terms.station_at(peaks.station.id, peaks.position)
+                    found[measure].append(
+                        (np.log(value / peaks.values[measure]), sigma, terms.counts[known.id] if terms and known else 0)
+                    )
     return {measure: Errors(*np.array(pairs).T) for measure, pairs in found.items()}

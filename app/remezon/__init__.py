@@ -9,9 +9,9 @@ from remezon.domain.errors import RemezonError
 from remezon.version import __version__
 
 if TYPE_CHECKING:
-    from remezon.library import PeaksTable, ShakeMap, make_map, measure_peaks
+    from remezon.library import ShakeMap, Table, hv_ratios, make_map, measure_peaks
 
-__all__ = ["PeaksTable", "RemezonError", "ShakeMap", "__version__", "make_map", "measure_peaks"]
+__all__ = ["RemezonError", "ShakeMap", "Table", "__version__", "hv_ratios", "make_map", "measure_peaks"]
 
 
 def __getattr__(name: str) -> Any:

@@ -11,7 +11,7 @@ from remezon.domain.errors import RemezonError
 from remezon.domain.measure import level_named, measures_with
 from remezon.domain.notices import listing, notice
 from remezon.domain.places import known_position
-from remezon.domain.region import Exposure, Region
+from remezon.domain.region import WAVE_TYPES, Exposure, Region
 from remezon.domain.station import Ground, Site
 from remezon.domain.units import parse_unit
 from remezon.mapping.methods import require_method
@@ -31,13 +31,15 @@ from remezon.readers.region import read_region
 from remezon.readers.source import Source
 from remezon.readers.station_tables import read_sites, read_stations
 from remezon.runtime.cores import Progress, silent
+from remezon.sites.terms import Terms
+from remezon.survey.archive import Archive
 
 PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
-class PeaksTable:
-    rows: list[dict[str, Any]]  # as `remezon peaks` prints them
+class Table:
+    rows: list[dict[str, Any]]  # as the command writes them
     notices: list[str]
 
 
@@ -94,14 +96,14 @@ def measure_peaks(
     exclude: Sequence[str] = (),
     per_component: bool = False,
     progress: Progress = silent,
-) -> PeaksTable:
+) -> Table:
     """Each station's peaks, status and reason. `inputs` are paths or ObsPy objects; the options are the command's."""
     settings = replace(_measuring(units, periods_s, horizontal), vertical_spectra=per_component)
     place = read_region(region) if region else None
     measured = _measure(inputs, event, place, stations, settings, sample_rate_hz, exclude, False, progress)
     if not measured.stations:
         raise RemezonError(notice("no_stations"), measured.notices)
-    return PeaksTable(peak_rows(measured.stations, per_component), [str(each) for each in measured.notices])
+    return Table(peak_rows(measured.stations, per_component), [str(each) for each in measured.notices])
 
 
 def make_map(
@@ -117,6 +119,8 @@ def make_map(
     method: str = "auto",
     linear: bool = False,
     sites: PathLike | None = None,
+    station_terms: PathLike | None = None,
+    waves: str = "auto",
     exceed: Sequence[str] = (),
     districts: PathLike | None = None,
     facilities: PathLike | None = None,
@@ -124,6 +128,9 @@ def make_map(
 ) -> ShakeMap:
     """The map of one earthquake. `inputs` are paths or ObsPy objects; the options are the command's."""
     require_method(method, linear)
+    if waves not in ("auto", *WAVE_TYPES):
+        raise RemezonError(notice("unknown_choice", what="wave type", name=waves, known="auto, surface, body"))
+    terms = _terms(station_terms) if station_terms else None
     settings = _measuring(units, periods_s, horizontal)
     place, wanted = read_region(region) if region else None, _sites(sites) if sites else []
     exposure = place.exposure if place else Exposure()
@@ -137,14 +144,53 @@ def make_map(
     provenance = {
         "method": method,
         "linear": linear,
+        "waves": waves,
         "horizontal": horizontal,
         "units": units,
         "exclude": _names(exclude),
     }
     progress("fitting", 0, 1)
-    result = pipeline.fit_map(measured, place, provenance)
+    result = pipeline.fit_map(measured, place, provenance, terms)
     levels = [level_named(text, result.shaking.measures) for text in _names(exceed)]
     return ShakeMap(replace(result, sites=wanted, levels=levels, exposure=exposure), progress)
+
+
+def hv_ratios(
+    *inputs: Any,
+    out: PathLike | None = None,
+    kind: str = "auto",
+    region: PathLike | None = None,
+    stations: PathLike | None = None,
+    units: str | None = None,
+    sample_rate_hz: float | None = None,
+    progress: Progress = silent,
+) -> Table:
+    """Each station's H/V peaks, as in hv.csv. With `out`, the curves and plots are written there too."""
+    from remezon.survey import hv_study
+
+    if kind not in hv_study.KINDS:
+        raise RemezonError(notice("unknown_choice", what="kind", name=kind, known=", ".join(hv_study.KINDS)))
+    with open_archive(inputs, region, stations, units, sample_rate_hz, progress) as archive:
+        study = hv_study.study(archive, kind, progress)
+    if out:
+        hv_study.write(study, Path(out))
+    return Table(study.rows, [str(each) for each in study.notices])
+
+
+def open_archive(
+    inputs: Sequence[Any],
+    region: PathLike | None,
+    stations: PathLike | None,
+    units: str | None,
+    rate_hz: float | None,
+    progress: Progress,
+) -> Archive:
+    hints, place = Hints(_measuring(units, (), "larger").unit, rate_hz), read_region(region) if region else None
+    return Archive(_flat(inputs), hints, station_list(stations) if stations else Contents(), place, progress)
+
+
+def _flat(inputs: Sequence[Any]) -> list[Any]:
+    return [item for given in inputs for item in (given if isinstance(given, list | tuple) else [given])]
 
 
 def _names(names: Sequence[str]) -> list[str]:
@@ -176,9 +222,8 @@ def _measure(
     origin = None if event is None else read_inputs([event], Hints())
     if origin and not origin.events:
         raise RemezonError(notice("no_origin_in_file").in_file(str(event)), origin.notices)
-    listed = _station_list(stations) if stations else None
-    flat = [item for given in inputs for item in (given if isinstance(given, list | tuple) else [given])]
-    contents = read_inputs(flat, Hints(settings.unit, rate_hz), progress)
+    listed = station_list(stations) if stations else None
+    contents = read_inputs(_flat(inputs), Hints(settings.unit, rate_hz), progress)
     if listed:
         contents.add(listed)
     if origin:
@@ -187,12 +232,18 @@ def _measure(
     return pipeline.measure(contents, settings, region, _names(exclude), one_earthquake, progress)
 
 
-def _station_list(path: PathLike) -> Contents:
+def station_list(path: PathLike) -> Contents:
     """A table of stations, or station metadata."""
     source = Source.at(Path(path))
     with reading(source, "table"):
         listed = inventory.read(source, Hints()) if inventory.recognises(source) else read_stations(source)
     return replace(listed, notices=[each.in_file(source.name) for each in listed.notices])
+
+
+def _terms(path: PathLike) -> Terms:
+    source = Source.at(Path(path))
+    with reading(source, "station terms"):
+        return Terms.from_json(source.json)
 
 
 def _sites(path: PathLike) -> list[Site]:

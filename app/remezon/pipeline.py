@@ -11,10 +11,11 @@ from remezon.domain.grid import Grid
 from remezon.domain.notices import Notice, notice
 from remezon.domain.peaks import Peaks
 from remezon.domain.places import Places
-from remezon.domain.region import Region
+from remezon.domain.region import Exposure, Region
 from remezon.domain.station import Station
 from remezon.mapping.field import field_on
-from remezon.mapping.methods import fit_ordinary, fit_universal, measures_in, predicted
+from remezon.mapping.learning import gain_notices
+from remezon.mapping.methods import Fitted, fit_ordinary, fit_universal, measures_in, predicted
 from remezon.mapping.result import MapResult
 from remezon.mapping.screening import with_places_checked
 from remezon.mapping.site_models import site_notices
@@ -27,6 +28,8 @@ from remezon.motion.timing import with_strays_flagged
 from remezon.readers.coast import land_near
 from remezon.readers.contents import Contents
 from remezon.runtime.cores import Progress, on_all_cores, one_blas_thread, silent
+from remezon.sites.terms import Terms
+from remezon.sites.waves import with_waves
 
 
 @dataclass(frozen=True)
@@ -65,26 +68,45 @@ def measure(
     return Measured(stations, event, notices, contents.files)
 
 
-def fit_map(measured: Measured, region: Region | None, settings: Mapping[str, Any]) -> MapResult:
-    """The shaking, ready to be read at any place. `settings` has `method` and `linear`, and is kept."""
-    event, stations = measured.event, with_places_checked(measured.stations, measured.event, region)
-    ordinary = settings["method"] == "ordinary" or settings["linear"]
+def fit_map(
+    measured: Measured, region: Region | None, settings: Mapping[str, Any], terms: Terms | None = None
+) -> MapResult:
+    """The shaking, ready to be read at any place. `settings` may have `method`, `linear` and `waves`, and is kept."""
+    event, notices = measured.event, list(measured.notices)
+    stations = with_places_checked(measured.stations, event, region)
     limits.require_within(len(measures_in(stations)), limits.MAP_MEASURES, "measures in a map")
-    if measures_in(stations):
-        fitted = (
-            fit_ordinary(stations, region, settings["linear"]) if ordinary else fit_universal(stations, region, event)
-        )
-    elif event and not (stations or ordinary or any(each.lost_input for each in measured.notices)):
-        fitted = predicted(region, event)  # never in place of records that failed
-    else:
-        reasons = [notice("station_reason", station=peaks.station.id, reason=peaks.reason) for peaks in stations]
-        raise RemezonError(notice("nothing_usable" if stations else "no_stations"), [*measured.notices, *reasons])
+    if region:
+        region, said = with_waves(region, stations, event, settings.get("waves", "auto"))
+        notices += said
+    if terms and event and terms.learned_from(event):
+        terms, notices = None, [*notices, notice("terms_include_event")]
+    if terms:
+        stations = [p.on(terms.on(p.station.ground, p.station.id, p.station.position)) for p in stations]
+        notices.append(notice("terms_used", count=sum(bool(p.station.ground.terms) for p in stations)))
+    fitted = _fitted(replace(measured, stations=stations), region, settings, terms)
     shaking = fitted.shaking
-    of_site = site_notices(shaking.site, fitted.stations, [*shaking.models, *shaking.inferred])
-    notices = [*measured.notices, *fitted.notices, *of_site]
+    notices += [
+        *fitted.notices,
+        *site_notices(shaking.siting.model, fitted.stations, [*shaking.models, *shaking.inferred]),
+    ]
     result = MapResult(event, region, fitted.stations, fitted.method, shaking, notices, settings, measured.files)
-    result = replace(result, exposure=region.exposure) if region else result
-    return replace(result, notices=[notice("simulated"), *notices]) if result.simulated else result
+    notices = [*[notice("simulated")] * result.simulated, *notices, *(gain_notices(result, terms) if terms else ())]
+    return replace(result, notices=notices, terms=terms, exposure=region.exposure if region else Exposure())
+
+
+def _fitted(measured: Measured, region: Region | None, settings: Mapping[str, Any], terms: Terms | None) -> Fitted:
+    stations, linear = measured.stations, settings.get("linear", False)
+    ordinary = linear or settings.get("method") == "ordinary"
+    if measures_in(stations):
+        return (
+            fit_ordinary(stations, region, linear, terms)
+            if ordinary
+            else fit_universal(stations, region, measured.event, terms=terms)
+        )
+    if measured.event and not (stations or ordinary or any(each.lost_input for each in measured.notices)):
+        return predicted(region, measured.event)  # never in place of records that failed
+    reasons = [notice("station_reason", station=peaks.station.id, reason=peaks.reason) for peaks in stations]
+    raise RemezonError(notice("nothing_usable" if stations else "no_stations"), [*measured.notices, *reasons])
 
 
 def with_grid(result: MapResult) -> MapResult:

@@ -86,9 +86,9 @@ def test_a_bad_site_setting_is_named(tmp_path, site, cause):
 
 
 def test_the_lima_grid_is_what_its_command_makes(data, tmp_path):
-    subprocess.run([sys.executable, "-m", "remezon.regions.build_lima", data.parent / "tables", tmp_path], check=True)
+    subprocess.run([sys.executable, "-m", "remezon.regions.build", data.parent / "tables", tmp_path], check=True)
     with (
-        rasterio.open(tmp_path / "avtf_provisional.tif") as made,
+        rasterio.open(tmp_path / "lima/avtf_provisional.tif") as made,
         rasterio.open(SHIPPED / "lima/avtf_provisional.tif") as shipped,
     ):
         np.testing.assert_allclose(made.read(), shipped.read(), rtol=1e-3)

@@ -16,6 +16,8 @@ def add_to(commands: Any) -> None:
     add = command.add_argument
     add("--method", choices=["auto", "ordinary", "universal"], default="auto", help="default: auto")
     add("--linear", action="store_true", help="krige plain values, as Garay et al. (2022) do, not logarithms")
+    add("--station-terms", metavar="FILE", help="from `remezon learn`")
+    add("--waves", choices=["auto", "surface", "body"], default="auto", help="for a region with a site law for each")
     command.set_defaults(run=run)
 
 
@@ -31,7 +33,8 @@ def add_output_options(command: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    options = {"method": arguments.method, "linear": arguments.linear, **input_options(arguments)}
+    options = {name: getattr(arguments, name) for name in ("method", "linear", "station_terms", "waves")}
+    options |= input_options(arguments)
     return write_map(arguments, arguments.inputs, options)
 
 

@@ -195,4 +195,51 @@ _MAPS = {
     "stations_at_sea": "Most stations seem to be at sea, so the sea is not masked. Check their positions.",
 }
 
-ENGLISH = _FILES | _TABLES | _EVENTS | _STATIONS | _SETTINGS | _MAPS
+_SITES = {
+    "no_records": "The input holds no record.",
+    "not_at_surface": "The sensor is not at the surface.",
+    "needs_three": "It has {channels}. Two horizontals are needed, and for H/V the vertical too: add the "
+    "missing files.",
+    "few_earthquakes": "{station} has {count} usable earthquake(s), and f_d needs {least}. Add more, or half an "
+    "hour of "
+    "ambient noise.",
+    "too_little_noise": "It has {count} quiet windows of 60 s, and {least} are needed. Record for half an hour.",
+    "equal_gains": "{station} has no response, so its three components were taken to have the same gain.",
+    "no_layers": "No header row was found. Name the columns thickness_m and vs_m_s, and density_t_m3 and "
+    "damping if known.",
+    "layer_unit": "The column '{heading}' gives no unit that is known for it. Write it as in thickness_m, vs_m_s, "
+    "density_t_m3 or damping (%).",
+    "layers_assumed": "Where the table gives none, a density of {density:g} t/m³ and a damping of {damping:g} "
+    "were assumed.",
+    "no_bedrock": "{profile} ends at {vs_m_s:g} m/s and never reaches bedrock, so it has no AvTF. Add layers down to "
+    "about 500 m/s.",
+    "needs_hypocentre": "No hypocentre matches its time, or the station has no position. Add the origins, or "
+    "--stations.",
+    "too_few_records": "{records} records of {events} earthquakes at {stations} stations are too few. At least two "
+    "stations must share at least two earthquakes.",
+    "one_reference_profile": "--profile needs one reference station, and one profile or one that bears its name.",
+    "unconnected": "These stations share no chain of earthquakes with the reference, and have no site spectrum: "
+    "{stations}.",
+    "q_unresolved": "Qs is unresolved: the distances differ too little between stations for the noise in the records. "
+    "{q0:g} f^{exponent:g} was assumed. Add stations farther apart, or earthquakes from other directions.",
+    "events_unlisted": "These earthquakes are not in the events file, and were left out: {names}.",
+    "nothing_to_learn": "No earthquake has an origin and four usable stations. Check the event names in both files.",
+    "too_few_vs30": "A fit needs {least} records at three or more values of Vs30. Add vs30_m_s, or pass --stations.",
+    "needs_place": "It has no position. Add latitude and longitude.",
+    "zones_without_values": "No polygon has a value. Add a field avtf, vs30_m_s, or zone with Lima's I to IV.",
+    "too_little_evidence": "Kriging needs {least} points with a position and a profile, avtf, vs10_m_s, "
+    "vs30_m_s or fd_hz.",
+    "surface_waves": "surface waves",
+    "body_waves": "body waves",
+    "waves_given": "The site law for {waves} was used, as asked.",
+    "waves_measured": "The site law for {waves} was used: the records' equivalent period is {period_s:.2f} s.",
+    "waves_assumed": "The site law for {waves} was assumed, since no station in the region has PGV. --waves "
+    "overrules it.",
+    "terms_used": "Learned terms were applied at {count} station(s).",
+    "terms_include_event": "The station terms were learned from this very earthquake, and were not used.",
+    "gain_changed": "{station} now reads {ratio:.2g} times its usual level. Check whether its gain has changed.",
+    "gain_wrong": "{station} read {ratio:.2g} times what its neighbours foretold over {count} earthquakes. "
+    "Check its gain.",
+}
+
+ENGLISH = _SITES | _FILES | _TABLES | _EVENTS | _STATIONS | _SETTINGS | _MAPS

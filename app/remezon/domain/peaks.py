@@ -9,7 +9,7 @@ from remezon.domain.intensity import intensity
 from remezon.domain.measure import PGA, PGV, Measure
 from remezon.domain.notices import Notice
 from remezon.domain.places import Position
-from remezon.domain.station import Station
+from remezon.domain.station import Ground, Station
 
 _LOWER_BOUNDS = ("clipped_lower_bound",)
 
@@ -100,6 +100,9 @@ class Peaks:
             if self.values.get(measure, 0) > 0:
                 return float(intensity(measure, self.values[measure])[0])
         return None
+
+    def on(self, ground: Ground) -> "Peaks":
+        return replace(self, station=replace(self.station, ground=ground))
 
     def with_findings(self, *findings: Finding) -> "Peaks":
         return replace(self, findings=(*self.findings, *findings))

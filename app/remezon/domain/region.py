@@ -22,6 +22,10 @@ class Raster:
     sha256: str  # of the values that were read
 
 
+Vs30Law = Mapping[Measure, tuple[float, float]]  # a and b of log10 amplification = a + b log10 Vs30, for PGA and PGV
+WAVE_TYPES = ("surface", "body")
+
+
 @dataclass(frozen=True)
 class SiteRasters:
     """`avtf` serves every measure that has no raster of its own, and `vs30` serves where neither has a value."""
@@ -30,6 +34,12 @@ class SiteRasters:
     avtf_by_measure: Mapping[Measure, Raster] = field(default_factory=dict)
     vs30: Raster | None = None
     quality: Literal["surveyed", "provisional"] = "surveyed"
+    laws: Mapping[str, Vs30Law] = field(default_factory=dict)  # the city's own, by wave type
+    waves: str | None = None  # the type chosen for this earthquake
+
+    @property
+    def law(self) -> Vs30Law | None:
+        return self.laws.get(self.waves or "")
 
     @property
     def all(self) -> list[Raster]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from remezon.domain.measure import Measure
 from remezon.domain.notices import Notice
 from remezon.domain.places import Position
 
@@ -17,6 +18,7 @@ class Ground:
 
     amplification: float | None = None
     vs30_m_s: float | None = None
+    terms: tuple[tuple[Measure, float, float], ...] = ()  # a station's learned ln term for each measure, and its σ
 
     @property
     def known(self) -> bool:
@@ -30,6 +32,8 @@ class Station:
     position: Position | None = None
     ground: Ground = Ground()
     alias: str = ""
+    zone: str = ""  # on the city's microzonation map
+    fd_hz: float | None = None  # as published
 
     @property
     def id(self) -> str:

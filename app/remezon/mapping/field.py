@@ -50,7 +50,7 @@ class Field:
 
     @cached_property
     def site_assumed(self) -> Bools:
-        return self.shaking.amplification(self.places, self.shaking.leading).assumed
+        return self.shaking.siting.at(self.places, self.shaking.leading).assumed
 
 
 def field_on(grid: Grid, land: Any, shaking: Shaking, stations: Places, fitted: bool) -> tuple[Field, list[Notice]]:
@@ -71,6 +71,6 @@ def field_on(grid: Grid, land: Any, shaking: Shaking, stations: Places, fitted: 
         land, mapped = None, ~mapped
     places = grid.cells[mapped]
     field = Field(grid, land, mapped, places, shaking, shaking.at(places))
-    if isinstance(shaking.site, RasterSiteModel) and field.site_assumed.any():
+    if isinstance(shaking.siting.model, RasterSiteModel) and field.site_assumed.any():
         notices.append(notice("cells_without_site", count=int(field.site_assumed.sum()), cells=len(places)))
     return field, notices

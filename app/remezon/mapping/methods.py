@@ -13,11 +13,12 @@ from remezon.domain.peaks import Peaks, reject, suspect
 from remezon.domain.region import Region
 from remezon.mapping.ordinary import Ordinary
 from remezon.mapping.shaking import MeasureModel, Shaking, observed
-from remezon.mapping.site_models import site_model_for
+from remezon.mapping.site_models import siting_for
 from remezon.mapping.source import ASSUMED_DEPTH_KM, Source
 from remezon.mapping.trend import Priors
 from remezon.mapping.universal import Universal
 from remezon.runtime.cores import on_all_cores, one_blas_thread
+from remezon.sites.terms import Terms
 
 METHODS = ("auto", "ordinary", "universal")
 _ROUNDS = 6  # of setting stations aside; any that are left keep little weight
@@ -42,8 +43,8 @@ def measures_in(stations: Sequence[Peaks]) -> list[Measure]:
     return in_order(measure for peaks in stations if peaks.usable for measure in peaks.values)
 
 
-def fit_ordinary(stations: list[Peaks], region: Region | None, linear: bool) -> Fitted:
-    site = site_model_for(region, stations)
+def fit_ordinary(stations: list[Peaks], region: Region | None, linear: bool, terms: Terms | None) -> Fitted:
+    site = siting_for(region, stations, terms)
 
     def fit(measure: Measure) -> MeasureModel:
         rows, observations = observed(measure, stations, site)
@@ -55,7 +56,11 @@ def fit_ordinary(stations: list[Peaks], region: Region | None, linear: bool) -> 
 
 
 def fit_universal(
-    stations: list[Peaks], region: Region | None, event: Event | None, priors: Priors | None = None
+    stations: list[Peaks],
+    region: Region | None,
+    event: Event | None,
+    priors: Priors | None = None,
+    terms: Terms | None = None,
 ) -> Fitted:
     """A wrong gain shows in every measure, so the first one judges. The map is then made as if without the station."""
     estimator, stations = Universal(event, priors or Priors()), list(stations)
@@ -65,7 +70,7 @@ def fit_universal(
         return notice("out_of_line", measure=first.label, ratio=float(np.exp(leading.misfit.errors[index])))
 
     for rounds_left in reversed(range(_ROUNDS)):
-        site, (first, *others) = site_model_for(region, stations), measures_in(stations)
+        site, (first, *others) = siting_for(region, stations, terms), measures_in(stations)
         rows, observations = observed(first, stations, site)
         with one_blas_thread():
             leading = estimator.fit(observations)
@@ -97,7 +102,7 @@ def predicted(region: Region | None, event: Event) -> Fitted:
     if event.magnitude is None:
         raise RemezonError(notice("prediction_needs_magnitude"))
     source = Source(event, event.magnitude)
-    shaking = Shaking({}, site_model_for(region, []), source, measures_with())
+    shaking = Shaking({}, siting_for(region, [], None), source, measures_with())
     return Fitted("prediction", [], shaking, [notice("prediction"), *_source_notices(source)])
 
 

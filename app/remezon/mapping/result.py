@@ -13,6 +13,7 @@ from remezon.domain.region import Exposure, Region
 from remezon.domain.station import Site
 from remezon.mapping.field import Field
 from remezon.mapping.shaking import Shaking
+from remezon.sites.terms import Terms
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class MapResult:
     files: Sequence[Mapping[str, str]]
     sites: Sequence[Site] = ()
     levels: Sequence[tuple[Measure, float]] = ()  # whose chance of being exceeded is wanted
+    terms: Terms | None = None
     exposure: Exposure = Exposure()
     edition: Edition = field(default_factory=Edition)
     language: str = "en"  # of pictures and reports

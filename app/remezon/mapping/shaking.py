@@ -19,8 +19,8 @@ from remezon.mapping.source import MODEL_LN_SIGMA, Source
 from remezon.mapping.trend import Outlook
 from remezon.mapping.validation import Validation
 from remezon.runtime.cores import on_all_cores
-from remezon.sites.amplification import Amplification, SiteModel
-from remezon.sites.vs30 import with_own_values
+from remezon.sites.amplification import Amplification
+from remezon.sites.siting import Siting
 
 _PLACES_PER_TASK = 8192
 _ENOUGH_PGV = 0.8  # of the stations that have PGA
@@ -39,7 +39,7 @@ class MeasureModel:
         return Validation(self.observations.recorded, bedrock.amplified(self.observations.amplification))
 
 
-def observed(measure: Measure, stations: Sequence[Peaks], site: SiteModel) -> tuple[list[int], Observations]:
+def observed(measure: Measure, stations: Sequence[Peaks], siting: Siting) -> tuple[list[int], Observations]:
     """The rows of the stations that have the measure, and their values."""
     rows = [row for row, peaks in enumerate(stations) if peaks.usable and measure in peaks.values]
     chosen = [stations[row] for row in rows]
@@ -48,7 +48,7 @@ def observed(measure: Measure, stations: Sequence[Peaks], site: SiteModel) -> tu
         measure,
         places,
         recorded=np.array([peaks.values[measure] for peaks in chosen]),
-        amplification=with_own_values(site.at(places, measure), [peaks.station.ground for peaks in chosen], measure),
+        amplification=siting.at(places, measure, [peaks.station.ground for peaks in chosen]),
         suspect=np.array([peaks.status == Status.SUSPECT for peaks in chosen]),
         lower_bound=np.array([peaks.lower_bound for peaks in chosen]),
     )
@@ -57,7 +57,7 @@ def observed(measure: Measure, stations: Sequence[Peaks], site: SiteModel) -> tu
 @dataclass(frozen=True)
 class Shaking:
     models: dict[Measure, MeasureModel]  # none in a prediction
-    site: SiteModel
+    siting: Siting
     source: Source | None = None
     inferred: Sequence[Measure] = ()  # no station has them: they follow from the source, and from PGA if it is mapped
 
@@ -84,13 +84,9 @@ class Shaking:
         model = model or self.models.get(self.leading)
         return model.observations.places if model else Places.of([])
 
-    def amplification(self, places: Places, measure: Measure, grounds: Sequence[Ground] = ()) -> Amplification:
-        modelled = self.site.at(places, measure)
-        return with_own_values(modelled, grounds, measure) if grounds else modelled
-
     def at(self, places: Places, grounds: Sequence[Ground] = ()) -> dict[Measure, Estimate]:
         """Every measure at the surface."""
-        sites = {m: self.amplification(places, m, grounds) for m in (*self.models, *self.inferred)}
+        sites = {m: self.siting.at(places, m, grounds) for m in (*self.models, *self.inferred)}
         estimates = {measure: Estimate(np.empty(len(places)), np.empty(len(places))) for measure in self.measures}
 
         def evaluate(first: int) -> None:

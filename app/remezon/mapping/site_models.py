@@ -17,6 +17,8 @@ from remezon.mapping.covariance import Structure, Variogram
 from remezon.mapping.kriging import Kriging, Sample
 from remezon.sites.amplification import Amplification, NoSiteModel, SiteModel
 from remezon.sites.rasters import RasterSiteModel
+from remezon.sites.siting import Siting
+from remezon.sites.terms import Terms
 from remezon.sites.vs30 import with_own_values
 
 GROUND_LENGTH_KM = 3.0  # how far one station's ground says anything of its surroundings
@@ -52,7 +54,11 @@ class StationSiteModel:
         return np.log(with_own_values(Amplification.uniform(len(self.places)), self.grounds, measure).factor)
 
 
-def site_model_for(region: Region | None, stations: Sequence[Peaks]) -> SiteModel:
+def siting_for(region: Region | None, stations: Sequence[Peaks], terms: Terms | None) -> Siting:
+    return Siting(_model_for(region, stations), region.site.law if region else None, terms.spread if terms else {})
+
+
+def _model_for(region: Region | None, stations: Sequence[Peaks]) -> SiteModel:
     if region and region.site.all:
         return RasterSiteModel(region.site)
     if known := [peaks for peaks in stations if peaks.usable and peaks.station.ground.known]:

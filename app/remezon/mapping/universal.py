@@ -17,11 +17,12 @@ from remezon.mapping.kriging import Kriging, Sample
 from remezon.mapping.outliers import Misfit
 from remezon.mapping.source import Source
 from remezon.mapping.trend import Outlook, Priors, shape_sigmas
-from remezon.mapping.variogram import VariogramPrior, fit_variogram
+from remezon.mapping.variogram import LogNormal, VariogramPrior, fit_variogram
 from remezon.sites.amplification import Amplification
 
 FAR_FROM_MODEL = 10.0  # times; earthquakes scatter by a factor of 1.5 about their model
 _MAGNITUDES = np.arange(3.0, 9.01, 0.2)
+NUGGET_LEFT_BY_TERMS = 0.35  # of its variance
 _SWEEPS = 3
 _PRIOR_FREEDOM = 10.0  # what the priors on the variogram are worth, in degrees of freedom
 
@@ -65,7 +66,11 @@ class _Problem:
 
     @property
     def variogram_prior(self) -> VariogramPrior:
-        return self.priors.field if self.source else self.priors.field_without_origin
+        prior = self.priors.field if self.source else self.priors.field_without_origin
+        if self.observations.amplification.ln_term is None:
+            return prior
+        median, spread = prior.nugget_sigma  # station terms hold most of what the nugget did
+        return replace(prior, nugget_sigma=LogNormal(median * NUGGET_LEFT_BY_TERMS**0.5, spread))
 
     def terms(self, outlook: Outlook, amplification: Amplification) -> tuple[Floats, Floats, Floats]:
         """The points, the prior mean on bedrock and the trend's basis.
@@ -73,7 +78,7 @@ class _Problem:
         An amplification that was not surveyed is one more term of the trend. It also lifts the point, so that
         a place takes after the stations on ground like its own.
         """
-        inferred = np.where(amplification.surveyed, 0.0, np.log(amplification.factor))
+        inferred = amplification.ln_inferred
         points = outlook.places.xyz_km * (1 + self.priors.ground_km * inferred / EARTH_RADIUS_KM)[:, None]
         mean = outlook.ln_median(self.observations.measure) + (self.priors.site_trust - 1) * inferred
         return points, mean, np.vstack([outlook.shapes, inferred]).T

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from remezon.domain.places import Position
 from remezon.domain.record import ChannelEpoch, ChannelId, Trace
+from remezon.domain.units import Quantity, parse_unit
 
 RECORDS_APART_S = 600.0  # a longer silence separates two records; a shorter one is a gap
 SURFACE_DEPTH_M = 10.0  # a vault or a posthole is the surface
@@ -63,6 +64,12 @@ class Record:
     @property
     def at_surface(self) -> bool:
         return not (self.first.borehole or self.first.elevated) and -ABOVE_GROUND_M <= self.depth_m <= SURFACE_DEPTH_M
+
+    @property
+    def is_accelerometer(self) -> bool:
+        epoch = self.components[0].epoch
+        unit = self.first.unit or (parse_unit(epoch.response.input_unit) if epoch and epoch.response else None)
+        return unit.quantity == Quantity.ACCELERATION if unit else self.first.id.channel[1:2] != "H"
 
     def verticals(self) -> list[bool | None]:
         """For each component. Beside a known vertical, the others are horizontal."""

@@ -33,11 +33,13 @@ def completed(station: Station, users: Directory, regions: Directory) -> Station
     """The user's table overrules a file's header. The region's list only fills what is missing."""
     if theirs := users.find(station):
         ground = theirs.ground if theirs.ground.known else station.ground
-        station = replace(station, position=theirs.position or station.position, ground=ground)
+        station = replace(station, position=theirs.position or station.position, ground=ground, zone=theirs.zone)
     if listed := regions.find(station):
         if station.position is None:
             station = replace(station, position=listed.position)
         same_place = station.position and listed.position and station.position.km_to(listed.position) < 2
+        if same_place:
+            station = replace(station, zone=station.zone or listed.zone, fd_hz=listed.fd_hz)
         if same_place and not station.ground.known:
             station = replace(station, ground=listed.ground)
     return station

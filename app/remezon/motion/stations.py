@@ -7,7 +7,6 @@ from remezon.domain.measure import PGA
 from remezon.domain.notices import notice
 from remezon.domain.peaks import Peaks, Status, reject, suspect
 from remezon.domain.station import Station
-from remezon.domain.units import Quantity, parse_unit
 from remezon.motion.measuring import Measuring, measure_record
 from remezon.motion.records import Record
 from remezon.motion.timing import Window, window_of
@@ -27,7 +26,7 @@ def measure_station(station: Station, records: Sequence[Record], events: Sequenc
         return (
             covering(record) is None,
             not record.at_surface,
-            not _is_accelerometer(record),
+            not record.is_accelerometer,
             -first.rate_hz,
             abs(record.depth_m),
             first.id.location,
@@ -46,7 +45,7 @@ def measure_station(station: Station, records: Sequence[Record], events: Sequenc
         ]
         results.append(max(takes, key=lambda peaks: (peaks.usable, peaks.values.get(PGA, 0))))
     best = min(results, key=lambda peaks: (peaks.status, not peaks.values, not peaks.channels))
-    if len({r.first.id.location for r in records if r.at_surface and _is_accelerometer(r)}) >= _STRUCTURAL_ARRAY:
+    if len({r.first.id.location for r in records if r.at_surface and r.is_accelerometer}) >= _STRUCTURAL_ARRAY:
         best = best.with_findings(suspect(notice("structural_array")))
     return best
 
@@ -56,9 +55,3 @@ def _measured(station: Station, record: Record, window: Window | None, settings:
         return measure_record(station, record, window, settings)
     except (ArithmeticError, ValueError, LookupError, MemoryError) as error:  # one station never stops a map
         return Peaks(station, findings=(reject(notice("not_measurable", cause=str(error)).in_file(record.first.file)),))
-
-
-def _is_accelerometer(record: Record) -> bool:
-    epoch = record.components[0].epoch
-    unit = record.first.unit or (parse_unit(epoch.response.input_unit) if epoch and epoch.response else None)
-    return unit.quantity == Quantity.ACCELERATION if unit else record.first.id.channel[1:2] != "H"

@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -27,7 +27,7 @@ def write_map(
     result: MapResult, out: Path, products: Mapping[str, Product], progress: Progress = silent
 ) -> dict[str, Any]:
     """Returns the summary that was written."""
-    with _staged(out) as folder:
+    with staged(out) as folder:
         for done, (name, product) in enumerate(products.items()):
             progress(f"writing {name}", done, len(products))
             if product.needs_origin and not (result.event and result.event.magnitude is not None):
@@ -49,6 +49,19 @@ def write_map(
     return summary
 
 
+def write_file(path: Path, content: bytes) -> None:
+    """Whole or not at all."""
+    part = path.with_name(f".{path.name}-{secrets.token_hex(4)}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        part.write_bytes(content)
+        part.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            part.unlink()
+        raise RemezonError(notice("cannot_write", cause=error.strerror).in_file(str(path))) from error
+
+
 def json_bytes(document: Any) -> bytes:
     return orjson.dumps(_encodable(document), option=orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY) + b"\n"
 
@@ -63,7 +76,7 @@ def _encodable(value: Any) -> Any:
 
 
 @contextmanager
-def _staged(out: Path) -> Iterator[Path]:
+def staged(out: Path) -> Iterator[Path]:
     staging = None
     try:
         target = out.resolve()

@@ -108,7 +108,7 @@ def _write_grids(result: MapResult, nodes: Nodes, folder: Path) -> None:
             (unit, size), estimate = _unit(measure), field.estimates[measure]
             values[tag, unit] = estimate.value[slots] / size
             sigmas[f"STD{tag}", {"%g": "ln(g)", "cm/s": "ln(cm/s)"}.get(unit, unit)] = estimate.sigma[slots]
-    values["SVEL", "m/s"] = equivalent_vs30(result.shaking.amplification(field.places, PGA).factor)[slots]
+    values["SVEL", "m/s"] = equivalent_vs30(result.shaking.siting.at(field.places, PGA).factor)[slots]
     for name, layers in (("grid.xml", values), ("uncertainty.xml", sigmas)):
         _write_grid(result, nodes, layers, folder / name)
 

@@ -16,7 +16,7 @@ from remezon.mapping.site_models import StationSiteModel
 from remezon.mapping.source import Source
 from remezon.mapping.validation import mae, rmse
 from remezon.products.impact import district_rows, facility_rows
-from remezon.products.tables import rounded
+from remezon.products.tables import rounded, silent_rows
 from remezon.version import __version__
 
 FORMAT_VERSION = 1
@@ -41,7 +41,7 @@ def summary_of(result: MapResult, files: Sequence[str] = ()) -> dict[str, Any]:
         "event": result.event and _event(result.event),
         "region": result.region and result.region.name,
         "method": result.method,
-        "method_reason": _METHOD_REASONS[result.method, result.settings["method"] == "auto"],
+        "method_reason": _METHOD_REASONS[result.method, result.settings.get("method", "auto") == "auto"],
         "stations_used": sum(peaks.usable for peaks in result.stations),
         "stations_suspect": sum(peaks.status == Status.SUSPECT for peaks in result.stations),
         "stations_rejected": sum(not peaks.usable for peaks in result.stations),
@@ -66,6 +66,7 @@ def summary_of(result: MapResult, files: Sequence[str] = ()) -> dict[str, Any]:
             for peaks in result.stations
             if peaks.status != Status.USED
         ],
+        "silent_stations": silent_rows(result),
         "grid": result.field and _grid(result.field),
         "site_model": _site_model(result),
         "models": {measure.name: _model(model) for measure, model in models.items()},
@@ -174,8 +175,14 @@ def _grid(field: Field) -> dict[str, Any]:
 def _site_model(result: MapResult) -> dict[str, Any]:
     rasters = result.region.site.all if result.region else []
     return {
-        "kind": "rasters" if rasters else "stations" if isinstance(result.shaking.site, StationSiteModel) else "none",
+        "kind": "rasters"
+        if rasters
+        else "stations"
+        if isinstance(result.shaking.siting.model, StationSiteModel)
+        else "none",
         "provisional": result.provisional,
+        "waves": result.region and result.region.site.waves,
+        "station_terms_from_earthquakes": len(result.terms.earthquakes) if result.terms else 0,
         "rasters": [{"file": raster.file, "values_sha256": raster.sha256} for raster in rasters],
     }
 

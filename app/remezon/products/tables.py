@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from remezon.domain.event import iso_time
 from remezon.domain.measure import PGA, Measure, in_order, measures_with
 from remezon.domain.peaks import Peaks
@@ -67,9 +69,10 @@ def _peak_row(peaks: Peaks, measures: Sequence[Measure], by_component: Sequence[
 def station_rows(result: MapResult) -> list[Row]:
     rows = peak_rows(result.stations)
     for measure, model in result.shaking.models.items():
+        site = model.observations.amplification
         factor_column = "amplification" if measure == result.shaking.leading else f"{measure.name}_amplification"
         columns = {
-            factor_column: model.observations.amplification.factor,
+            factor_column: np.exp(np.log(site.factor) - (0.0 if site.ln_term is None else site.ln_term)),
             measure.column_for("bedrock"): model.observations.bedrock,
             measure.column_for("loo"): model.validation.predicted.value if model.validation else None,
             f"{measure.name}_loo_ln_sigma": model.validation.predicted.sigma if model.validation else None,
@@ -88,7 +91,12 @@ def site_rows(result: MapResult, sites: Sequence[Site]) -> list[Row]:
     placed = [index for index, site in enumerate(sites) if site.position]
     places = Places.of(site.position for site in sites if site.position)
     columns: dict[str, list[Any]] = {}
-    for measure, estimate in shaking.at(places, [sites[index].ground for index in placed]).items():
+    grounds = [sites[index].ground for index in placed]
+    if terms := result.terms:
+        grounds = [
+            terms.on(site.ground, site.cells.get("station", ""), site.position) for site in sites if site.position
+        ]
+    for measure, estimate in shaking.at(places, grounds).items():
         columns[measure.column] = [rounded(value) for value in estimate.value.tolist()]
         columns[measure.sigma_column] = [rounded(value, 4) for value in estimate.sigma.tolist()]
         for level in (level for wanted, level in result.levels if wanted == measure):
@@ -105,6 +113,19 @@ def site_rows(result: MapResult, sites: Sequence[Site]) -> list[Row]:
         for index, value in zip(placed, values, strict=True):
             rows[index][name] = value
     return rows
+
+
+def silent_rows(result: MapResult) -> list[Row]:
+    """What each station that has terms, and gave no usable record, would have recorded."""
+    if not (terms := result.terms):
+        return []
+    heard = {terms.station_at(peaks.station.id, peaks.position) for peaks in result.stations if peaks.usable}
+    silent = [station for station in terms.stations if station not in heard]
+    rows = site_rows(result, [Site({"station": one.id}, one.position, one.ground) for one in silent]) if silent else []
+    return [
+        {name: value for name, value in row.items() if not isinstance(value, bool) and name != "problem"}
+        for row in rows
+    ]
 
 
 def as_csv(rows: Sequence[Mapping[str, Any]], headings: Iterable[str] = ()) -> str:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from remezon.domain import limits
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import Notice, notice
+from remezon.domain.record import Trace
 from remezon.readers import (
     asa,
     columns,
@@ -63,8 +64,13 @@ FORMATS = [
 ]
 
 
-def read_inputs(inputs: Iterable[Any], hints: Hints, progress: Progress = silent) -> Contents:
-    """Everything in the paths and ObsPy objects given. What cannot be read is named in `notices`."""
+def read_inputs(
+    inputs: Iterable[Any], hints: Hints, progress: Progress = silent, shelve: Callable[[Trace], Trace] | None = None
+) -> Contents:
+    """Everything in the paths and ObsPy objects given. What cannot be read is named in `notices`.
+
+    `shelve` may put each file's samples out of memory as they are read.
+    """
     contents, paths = Contents(), []
     for given in inputs:
         if isinstance(given, str | os.PathLike):
@@ -90,8 +96,11 @@ def read_inputs(inputs: Iterable[Any], hints: Hints, progress: Progress = silent
                 contents.notices.append(error.notice)
                 continue
             found.files.append({"file": source.name, "format": name, "sha256": digest})
+            if shelve:
+                found.traces = [shelve(trace) for trace in found.traces]
+            else:
+                samples += sum(len(trace.samples) for trace in found.traces)
             contents.add(found)
-            samples += sum(len(trace.samples) for trace in found.traces)
             limits.require_within(samples, limits.RUN_SAMPLES, "samples in one run")
         progress("reading", done, len(files))
     return contents

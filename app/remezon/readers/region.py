@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from remezon.domain.errors import RemezonError
 from remezon.domain.grid import CELL_M, Bounds, Grid
-from remezon.domain.measure import measure_named
+from remezon.domain.measure import PGA, PGV, measure_named
 from remezon.domain.notices import listing, notice
-from remezon.domain.region import Exposure, Raster, Region, SiteRasters
+from remezon.domain.region import WAVE_TYPES, Exposure, Raster, Region, SiteRasters, Vs30Law
 from remezon.domain.station import AMPLIFICATION_RANGE, VS30_RANGE_M_S, Station
 from remezon.readers.facilities import read_facilities
 from remezon.readers.formats import reading
@@ -38,7 +38,7 @@ def read_region(name_or_file: str | os.PathLike[str]) -> Region:
         stations = _setting(settings, "stations", str, None)
         return Region(
             name=_setting(settings, "name", str),
-            time_zone=_time_zone(_setting(settings, "time_zone", str, "UTC")),
+            time_zone=time_zone_named(_setting(settings, "time_zone", str, "UTC")),
             grid=grid,
             site=_site(_setting(settings, "site", dict, {}), path.parent, grid),
             stations=_stations(path.parent / stations) if stations else (),
@@ -85,7 +85,7 @@ def _require_known(settings: Mapping[str, Any], known: set[str]) -> None:
         raise RemezonError(notice("unknown_setting", key=unknown[0], known=", ".join(sorted(known))))
 
 
-def _time_zone(name: str) -> str:
+def time_zone_named(name: str) -> str:
     try:
         return ZoneInfo(name).key
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -113,7 +113,7 @@ def _stations(path: Path) -> tuple[Station, ...]:
 
 
 def _site(settings: Mapping[str, Any], folder: Path, grid: Grid) -> SiteRasters:
-    _require_known(settings, {"avtf", "avtf_by_measure", "vs30", "quality"})
+    _require_known(settings, {"avtf", "avtf_by_measure", "vs30", "quality", "vs30_law"})
 
     def raster(table: Mapping[str, Any], key: str, plausible: tuple[float, float]) -> Raster:
         return read_raster(folder / _setting(table, key, str), grid, plausible)
@@ -131,4 +131,18 @@ def _site(settings: Mapping[str, Any], folder: Path, grid: Grid) -> SiteRasters:
         avtf_by_measure=by_measure,
         vs30=raster(settings, "vs30", VS30_RANGE_M_S) if "vs30" in settings else None,
         quality=quality,
+        laws=_laws(_setting(settings, "vs30_law", dict, {})),
     )
+
+
+def _laws(settings: Mapping[str, Any]) -> dict[str, Vs30Law]:
+    _require_known(settings, set(WAVE_TYPES))
+
+    def pair(waves: str, name: str) -> tuple[float, float]:
+        given = _setting(_setting(settings, waves, dict), name, dict)
+        a, b = (float(_setting(given, key, int | float)) for key in "ab")
+        if not (abs(b) <= 2 and abs(a + 2.5 * b) <= 1.5):
+            raise RemezonError(notice("bad_setting", key=f"vs30_law.{waves}.{name}"))
+        return a, b
+
+    return {waves: {measure: pair(waves, measure.name) for measure in (PGA, PGV)} for waves in settings}

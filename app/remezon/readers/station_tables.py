@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from remezon.domain import limits
 from remezon.domain.errors import RemezonError
+from remezon.domain.event import Event, checked_event
 from remezon.domain.measure import LONGEST_PERIOD_S, PGV, SHORTEST_PERIOD_S, Measure
 from remezon.domain.notices import Notice, listing, notice
 from remezon.domain.peaks import Finding, Peaks, Status, reject, remark, suspect
@@ -12,6 +13,7 @@ from remezon.domain.station import SYNTHETIC_NETWORK, Ground, Site, Station
 from remezon.domain.units import Quantity, Unit, parse_unit
 from remezon.readers.contents import Contents, Hints
 from remezon.readers.headings import peak_column
+from remezon.readers.numbers import parse_iso_time
 from remezon.readers.sheets import is_spreadsheet
 from remezon.readers.source import Source
 from remezon.readers.table import Row, Table, find_table, holds_table
@@ -34,6 +36,13 @@ def read(source: Source, hints: Hints) -> Contents:
     table = find_table(source)
     contents = Contents(notices=_reading_notices(source, table))
     columns = _peak_columns(table, hints, contents.notices)
+    if (
+        not columns
+        and table.column("station") is None
+        and None not in (table.column("time"), table.column("magnitude"))
+    ):
+        contents.events = _events(table, contents.notices)
+        return contents
     if not columns:
         contents.stations = _stations(table, contents.notices)
         return contents
@@ -43,6 +52,36 @@ def read(source: Source, hints: Hints) -> Contents:
     limits.require_within(len(table.rows), limits.STATIONS, "stations")
     contents.peaks = [_peaks(table, row, columns, source.name) for row in table.rows]
     return contents
+
+
+def read_amplitudes(source: Source, hints: Hints) -> tuple[dict[str, list[Peaks]], list[Notice]]:
+    """A table of many earthquakes' peaks, by the name in its `event` column."""
+    table = find_table(source)
+    notices = _reading_notices(source, table)
+    columns, by_event = _peak_columns(table, hints, notices), defaultdict(list)
+    if not columns or table.column("event") is None:
+        raise RemezonError(notice("header_lacks", field="event, pga_gal"))
+    for row in table.rows:
+        by_event[table.text(row, "event")].append(_peaks(table, row, columns, source.name))
+    return dict(by_event), notices
+
+
+def _events(table: Table, notices: list[Notice]) -> list[Event]:
+    """A bare `depth` has no unit, except in the USGS's catalogues, where it is in km."""
+    events = []
+    for row in table.rows:
+        try:
+            event = checked_event(
+                *(table.position(row) or (None, None)),
+                time_s=parse_iso_time(table.text(row, "time")),
+                depth_km=table.within(row, "depth" if "magType" in table.headings else "depth_km", (-10, 800)),
+                magnitude=table.within(row, "magnitude", (-3, 10)),
+                id=table.text(row, "event", "name"),
+            )
+            events.append(event)
+        except RemezonError as error:
+            notices.append(_at_row(error.notice, row))
+    return events
 
 
 def read_stations(source: Source) -> Contents:
@@ -100,7 +139,10 @@ def _stations(table: Table, notices: list[Notice]) -> list[Station]:
     stations = []
     for row in table.rows:
         try:
-            stations.append(replace(_identity(table, row), position=table.position(row), ground=table.ground(row)))
+            known = replace(_identity(table, row), position=table.position(row), ground=table.ground(row))
+            stations.append(
+                replace(known, zone=table.text(row, "zone").upper(), fd_hz=table.within(row, "fd", (0.05, 50)))
+            )
         except RemezonError as error:
             notices.append(_at_row(error.notice, row))
     return stations

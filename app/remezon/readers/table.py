@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,7 @@ from itertools import islice
 
 from remezon.domain import limits
 from remezon.domain.errors import RemezonError
-from remezon.domain.notices import notice
+from remezon.domain.notices import Notice, notice
 from remezon.domain.places import Position, known_position
 from remezon.domain.station import AMPLIFICATION_RANGE, VS30_RANGE_M_S, Ground
 from remezon.domain.units import Quantity, Unit, parse_unit
@@ -98,11 +98,9 @@ class Table:
         return position
 
     def ground(self, row: Row) -> Ground:
-        return Ground(
-            self._within(row, "amplification", AMPLIFICATION_RANGE), self._within(row, "vs30", VS30_RANGE_M_S)
-        )
+        return Ground(self.within(row, "amplification", AMPLIFICATION_RANGE), self.within(row, "vs30", VS30_RANGE_M_S))
 
-    def _within(self, row: Row, field: str, bounds: tuple[float, float]) -> float | None:
+    def within(self, row: Row, field: str, bounds: tuple[float, float]) -> float | None:
         if (cell := self.quantity(row, self.column(field))) is None:
             return None
         value, unit = cell
@@ -113,14 +111,16 @@ class Table:
         return value
 
 
-def holds_table(source: Source) -> bool:
-    return next(_candidates(source), None) is not None
+def holds_table(source: Source, is_header: Callable[[list[str]], bool] | None = None) -> bool:
+    return next(_candidates(source, is_header or _names_places), None) is not None
 
 
-def find_table(source: Source) -> Table:
-    candidates = _candidates(source)
+def find_table(
+    source: Source, is_header: Callable[[list[str]], bool] | None = None, missing: Notice | None = None
+) -> Table:
+    candidates = _candidates(source, is_header or _names_places)
     if (first := next(candidates, None)) is None:
-        raise RemezonError(notice("no_header_row"))
+        raise RemezonError(missing or notice("no_header_row"))
     _, headings, body = first
     rows = [
         Row(number, cells)
@@ -136,20 +136,22 @@ def find_table(source: Source) -> Table:
     return Table(headings, rows, [sheet for sheet, _, _ in candidates if sheet])
 
 
-def _candidates(source: Source) -> Iterator[tuple[str, list[str], Rows]]:
+def _candidates(source: Source, is_header: Callable[[list[str]], bool]) -> Iterator[tuple[str, list[str], Rows]]:
     """Each reading that has a row of headings we know: its sheet, the headings and the rows below."""
     for sheet, rows in readings(source):
         with suppress(csv.Error):
             for _, cells in islice(rows, _ROWS_ABOVE_HEADER):
-                cells = cells[:500]
-                fields = {field_of(cell) or "" for cell in cells if len(cell) < 80}
-                placed = {"latitude", "longitude"} <= {field.split("_")[0] for field in fields}
-                valued = fields & {"amplification", "vs30"} or any(
-                    len(cell) < 80 and peak_column(cell) for cell in cells
-                )
-                if placed or (valued and fields & {"station", "name"}):
-                    yield sheet, cells, rows
+                if is_header([cell for cell in cells[:500] if len(cell) < 80]):
+                    yield sheet, cells[:500], rows
                     break
+
+
+def _names_places(cells: list[str]) -> bool:
+    fields = {field_of(cell) or "" for cell in cells}
+    valued = fields & {"amplification", "vs30"} or any(map(peak_column, cells))
+    return {"latitude", "longitude"} <= {field.split("_")[0] for field in fields} or bool(
+        valued and fields & {"station", "name"}
+    )
 
 
 def _is_summary(cells: list[str]) -> bool:

@@ -10,12 +10,13 @@ from remezon.domain.event import Event
 from remezon.domain.measure import PGA
 from remezon.domain.notices import notice
 from remezon.domain.places import Places, Position
+from remezon.domain.profile import Layer
 from remezon.readers.region import read_region
 from remezon.simulation import files
 from remezon.simulation.stochastic import Scenario, accelerogram
 from remezon.sites.profile_family import BEDROCK
 from remezon.sites.rasters import RasterSiteModel
-from remezon.sites.transfer import Layer, avtf
+from remezon.sites.transfer import avtf
 
 # Time, depth and size are from Garay et al. and Ccahua et al. (2022); the epicentre is 33 km south-west of Mala.
 # The stress drop is no measurement: it is set high so that peaks reach the 100 gal and more that Lima recorded.

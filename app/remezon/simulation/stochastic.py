@@ -8,7 +8,8 @@ from scipy import fft
 from remezon.domain.arrays import Floats
 from remezon.domain.event import Event
 from remezon.domain.places import Position
-from remezon.sites.transfer import Layer, transfer_function
+from remezon.domain.profile import Layer
+from remezon.sites.transfer import transfer_function
 
 VS_KM_S, VP_KM_S, DENSITY_G_CM3 = 3.5, 6.1, 2.8
 LIMA_Q0, LIMA_Q_EXPONENT = 95.6, 0.66  # Quispe et al. 2017

@@ -20,13 +20,20 @@ class Amplification:
     assumed: Bools  # the model has no value there, so its typical one stands in
     ln_sigma: Floats  # what standing in adds to the map's σ
     surveyed: Bools  # measured, as against inferred from Vs30 or a provisional grid
+    ln_term: Floats | None = None  # the part of `factor` that is a station's learned term
 
     @classmethod
     def uniform(cls, count: int, factor: float = 1.0, ln_sigma: float = 0.0, assumed: bool = False) -> "Amplification":
         return cls(np.full(count, factor), np.full(count, assumed), np.full(count, ln_sigma), np.zeros(count, bool))
 
     def __getitem__(self, which: Bools | Indices | slice) -> "Amplification":
-        return Amplification(self.factor[which], self.assumed[which], self.ln_sigma[which], self.surveyed[which])
+        term = None if self.ln_term is None else self.ln_term[which]
+        return Amplification(self.factor[which], self.assumed[which], self.ln_sigma[which], self.surveyed[which], term)
+
+    @property
+    def ln_inferred(self) -> Floats:
+        """The part of the factor that was neither surveyed nor learned."""
+        return np.where(self.surveyed, 0.0, np.log(self.factor) - (0.0 if self.ln_term is None else self.ln_term))
 
     def overruled_by(self, factor: Floats, surveyed: Bools | bool) -> "Amplification":
         """With `factor` wherever that is not NaN."""

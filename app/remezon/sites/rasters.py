@@ -42,12 +42,12 @@ class RasterSiteModel:
             return Amplification.uniform(len(places))
         known = leading.values[~np.isnan(leading.values)]
         known = known[:: len(known) // 20_000 + 1]
-        ln_known = np.log(known if avtf else from_vs30(known, measure))
+        ln_known = np.log(known if avtf else from_vs30(known, measure, self.rasters.law))
         typical, spread = float(np.exp(np.median(ln_known))), max(float(ln_known.std()), _LEAST_SPREAD)
         result = Amplification.uniform(len(places), typical, spread, assumed=True)
         result.surveyed[:] = avtf is not None and self.rasters.quality == "surveyed"
         if vs30:
-            result = result.overruled_by(from_vs30(self._sample(vs30, places), measure), False)
+            result = result.overruled_by(from_vs30(self._sample(vs30, places), measure, self.rasters.law), False)
         if avtf:
             result = result.overruled_by(self._sample(avtf, places), self.rasters.quality == "surveyed")
         return result

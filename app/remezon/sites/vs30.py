@@ -6,6 +6,7 @@ import numpy as np
 
 from remezon.domain.arrays import Floats
 from remezon.domain.measure import PGA, PGV, Measure
+from remezon.domain.region import Vs30Law
 from remezon.domain.station import Ground
 from remezon.sites.amplification import BEDROCK_VS_M_S, Amplification
 
@@ -24,10 +25,15 @@ _BY_PERIOD_S = {
     5.0: (-0.92, 793.0),
     10.0: (-0.656, 775.0),
 }
+_OWN_LAW_RANGE_M_S = (80.0, 1000.0)
 SOFTEST_M_S = 150.0  # the model's own limit
 
 
-def from_vs30(vs30_m_s: Floats, measure: Measure) -> Floats:
+def from_vs30(vs30_m_s: Floats, measure: Measure, law: Vs30Law | None = None) -> Floats:
+    """A city's own `law` has PGA and PGV alone: PSA takes the first up to 0.5 s, and the second beyond."""
+    if law:
+        a, b = law[PGV if measure == PGV or measure.period_s > 0.5 else PGA]
+        return 10**a * np.clip(vs30_m_s, *_OWN_LAW_RANGE_M_S) ** b
     if measure in _PEAKS:
         exponent, stiffest = _PEAKS[measure]
     else:
@@ -36,11 +42,13 @@ def from_vs30(vs30_m_s: Floats, measure: Measure) -> Floats:
     return (np.clip(vs30_m_s, SOFTEST_M_S, stiffest) / BEDROCK_VS_M_S) ** exponent
 
 
-def with_own_values(modelled: Amplification, grounds: Sequence[Ground], measure: Measure) -> Amplification:
+def with_own_values(
+    modelled: Amplification, grounds: Sequence[Ground], measure: Measure, law: Vs30Law | None = None
+) -> Amplification:
     """A place's own amplification wins over its own Vs30, and either over the model."""
     vs30 = np.array([ground.vs30_m_s for ground in grounds], dtype=float)
     given = np.array([ground.amplification for ground in grounds], dtype=float)
-    return modelled.overruled_by(from_vs30(vs30, measure), False).overruled_by(given, True)
+    return modelled.overruled_by(from_vs30(vs30, measure, law), False).overruled_by(given, True)
 
 
 def equivalent_vs30(pga_amplification: Floats) -> Floats:

@@ -1,0 +1,20 @@
+"""Layered ground."""
+
+from dataclasses import dataclass
+
+from remezon.domain.places import Position
+
+
+@dataclass(frozen=True)
+class Layer:
+    thickness_m: float  # unused for the half-space
+    vs_m_s: float
+    density_t_m3: float
+    damping: float
+
+
+@dataclass(frozen=True)
+class Profile:
+    name: str
+    layers: list[Layer]  # from the surface down; the last is the half-space
+    position: Position | None = None
