@@ -157,12 +157,14 @@ def cosmos_v0(components=None):
     for azimuth, gal in zip((90, 360, 400), components or three(), strict=True):
         integers = {1: 0, 2: 1, 3: 50, 40: 2024, 42: 3, 43: 1, 44: 12, 45: 0, 54: azimuth}
         reals = {1: -12.05, 2: -77.0, 22: 2.0, 30: 0.0, 42: 2.5, 47: 2.0, 62: 10.0}
+        whole = fixed((integers.get(n, -999) for n in range(1, 101)), 10, "8d")
+        real = fixed((reals.get(n, -999) for n in range(1, 101)), 6, "13.6f")
         text += f"""Raw acceleration counts   (Format v01.20 with 13 text lines)
 Statn No: 01-000001 Code:XX-AAA
 Values used when parameter or data value is unknown/unspecified:   -999, -999.0
  100 Integer-header values follow on  10 lines, Format= (10I8)
-{fixed((integers.get(n, -999) for n in range(1, 101)), 10, "8d")} 100 Real-header values follow on  17 lines, Format= (6F13.6)
-{fixed((reals.get(n, -999) for n in range(1, 101)), 6, "13.6f")}   0 Comment line(s) follow, each starting with a "|":
+{whole} 100 Real-header values follow on  17 lines, Format= (6F13.6)
+{real}   0 Comment line(s) follow, each starting with a "|":
     {len(gal)} raw accel.   pts, approx  80 secs, units=counts (50),Format=(10I8)
 {fixed(np.round(gal / 980.665 * 5 / 2e-6).astype(int), 10, "8d")}End-of-data for Chan  1 acceleration
 """

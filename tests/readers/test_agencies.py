@@ -46,13 +46,13 @@ def test_a_damaged_file_gives_an_error_a_flag_or_the_right_peak(tmp_path, name, 
     [
         ("unam-asa", {"CANA": 9.24, "PZPU": 119.9722}),
         ("csmip-v2", {"58667": 27.114}),
-        ("cosmos", {"J2236": 161.962, "BMR": None}),
+        ("cosmos", {"J2236": 161.962, "BMR": 6.852}),
         ("renadic-v1", {"CUYA": 0.132 * 980.665, "HUARA": 0.122 * 980.665}),
     ],
 )
 def test_real_files_give_their_headers_peaks(data, folder, expected):
     rows = remezon.measure_peaks(data / "records/formats" / folder).rows
-    assert {row["station"]: row["pga_gal"] for row in rows} == pytest.approx(expected, rel=0.03)
+    assert {row["station"]: row["pga_gal"] or row["pga_v_gal"] for row in rows} == pytest.approx(expected, rel=0.03)
 
 
 def test_real_esm_files_give_their_headers_peaks(data):

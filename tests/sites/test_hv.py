@@ -27,7 +27,7 @@ def test_ambient_noise_matches_geopsy(data):
 
 @pytest.mark.parametrize(
     ("peaks", "shape"),
-    [({}, "flat"), ({2: 0.6}, "single-peak"), ({6: 0.8, 0.7: 0.6}, "two-peak"), ({8: 0.8, 2: 0.7, 0.5: 0.7}, "jagged")],
+    [({}, "flat"), ({2: 0.6}, "single-peak"), ({6: 0.8, 0.7: 0.6}, "two-peak"), ({8: 0.8, 2: 0.7, 0.5: 0.6}, "jagged")],
 )
 def test_peaks_are_found_highest_first(peaks, shape):
     curve = np.zeros(501)

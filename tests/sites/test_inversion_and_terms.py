@@ -89,7 +89,8 @@ def past(tmp_path):
 def test_terms_estimate_a_silent_station_and_expose_a_changed_gain(past, tmp_path, capsys):
     rows, events, terms, _ = past
     files = write_csv(tmp_path / "a.csv", rows[:-30]), write_csv(tmp_path / "e.csv", events)
-    assert main(["learn", str(files[0]), "--events", str(files[1]), "--out", str(out := tmp_path / "terms.json")]) == 0
+    out = tmp_path / "terms.json"
+    assert main(["learn", str(files[0]), "--events", str(files[1]), "--out", str(out)]) == 0
     assert "S0 now reads" in capsys.readouterr().err
     learned = {s["station"]: s["terms"]["pga"]["ln_term"] for s in json.loads(out.read_text())["stations"]}
     assert np.corrcoef([learned[f"S{s}"] for s in range(1, 30)], terms[1:])[0, 1] > 0.85

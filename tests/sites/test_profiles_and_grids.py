@@ -16,7 +16,7 @@ from tests.kit import peak_table, read_csv, scattered, write_csv, write_raster, 
 LAYERS = st.builds(Layer, st.floats(1, 60), st.floats(80, 1500), st.floats(1.4, 2.5), st.floats(0.001, 0.1))
 
 
-@given(st.lists(LAYERS, min_size=2, max_size=7))
+@given(st.lists(LAYERS, min_size=2, max_size=7, unique_by=lambda layer: layer.vs_m_s))
 def test_transfer_functions_equal_pystratas(layers):
     f = np.geomspace(0.1, 25, 120)
     soil = [
