@@ -4,7 +4,7 @@ import csv
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +15,13 @@ from remezon.domain.event import Event
 from remezon.domain.measure import PGA, Measure, measures_with
 from remezon.domain.peaks import Peaks
 from remezon.domain.places import Places, Position
-from remezon.domain.station import Ground, Station
+from remezon.domain.station import Ground, Site, Station
 from remezon.mapping.methods import fit_universal
-from remezon.mapping.shaking import Shaking
+from remezon.mapping.result import MapResult
 from remezon.mapping.trend import Priors
 from remezon.mapping.validation import Z_90, rmse
 from remezon.motion.roster import roster
+from remezon.products.tables import site_rows
 from remezon.readers.contents import Hints
 from remezon.readers.formats import read_inputs
 from remezon.readers.numbers import parse_iso_time
@@ -108,30 +109,29 @@ def italy() -> list[Case]:
     return cases
 
 
-def fitted(stations: list[Peaks], event: Event | None, method: str | Priors, terms: Terms | None = None) -> Shaking:
-    stations = roster([], stations, [])[0]
+def mapped(stations: list[Peaks], event: Event | None, method: str | Priors, terms: Terms | None = None) -> MapResult:
+    measured = pipeline.Measured(roster([], stations, [])[0], event, [])
     if isinstance(method, Priors):
-        return fit_universal(stations, None, event, method).shaking
-    return pipeline.fit_map(
-        pipeline.Measured(stations, event, []), None, {"method": method, "linear": False}, terms
-    ).shaking
+        return MapResult(
+            event, None, [], "universal", fit_universal(measured.stations, None, event, method).shaking, [], {}, []
+        )
+    return pipeline.fit_map(measured, None, {"method": method}, terms)
 
 
 def held_out(
     case: Case, method: str | Priors, masks: Iterable[Bools], terms: Terms | None = None
 ) -> dict[Measure, Errors]:
-    """The fit is given nothing of a held-out station, and the prediction only its place and ground."""
+    """The fit is given nothing of a held-out station, and the prediction only its code, place and ground."""
     found = defaultdict(list)
     for mask in masks:
         hidden = [peaks for peaks, out in zip(case.stations, mask, strict=True) if out]
-        shaking = fitted([p for p, out in zip(case.stations, mask, strict=True) if not out], case.event, method, terms)
-        grounds = [terms.on(p.station.ground, p.station.id, p.position) if terms else p.station.ground for p in hidden]
-        estimates = replace(shaking, inferred=()).at(case.places[mask], grounds)
-        for measure in shaking.models:
-            for peaks, value, sigma in zip(hidden, estimates[measure].value, estimates[measure].sigma, strict=True):
-                if measure in peaks.values:
-                    known = terms and terms.station_at(peaks.station.id, peaks.position)
-                    found[measure].append(
-                        (np.log(value / peaks.values[measure]), sigma, terms.counts[known.id] if terms and known else 0)
-                    )
-    return {measure: Errors(*np.array(pairs).T) for measure, pairs in found.items()}
+        result = mapped([p for p, out in zip(case.stations, mask, strict=True) if not out], case.event, method, terms)
+        sites = [Site({"station": peaks.station.id}, peaks.position, peaks.station.ground) for peaks in hidden]
+        for peaks, row in zip(hidden, site_rows(result, sites), strict=True):
+            known = terms.station_at(peaks.station.id, peaks.position) if terms else None
+            count = terms.counts[known.id] if terms and known else 0
+            for measure in (measure for measure in result.shaking.models if measure in peaks.values):
+                found[measure].append(
+                    (np.log(row[measure.column] / peaks.values[measure]), row[measure.sigma_column], count)
+                )
+    return {measure: Errors(*np.array(rows).T) for measure, rows in found.items()}

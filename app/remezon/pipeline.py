@@ -80,18 +80,20 @@ def fit_map(
         notices += said
     if terms and event and terms.learned_from(event):
         terms, notices = None, [*notices, notice("terms_include_event")]
-    if terms:
-        stations = [p.on(terms.on(p.station.ground, p.station.id, p.station.position)) for p in stations]
-        notices.append(notice("terms_used", count=sum(bool(p.station.ground.terms) for p in stations)))
-    fitted = _fitted(replace(measured, stations=stations), region, settings, terms)
-    shaking = fitted.shaking
+    fitted = _fitted(replace(measured, stations=stations), region, settings, None)
+    shaking, termed = fitted.shaking, None
     notices += [
         *fitted.notices,
         *site_notices(shaking.siting.model, fitted.stations, [*shaking.models, *shaking.inferred]),
     ]
+    if terms and shaking.models:  # they help at their own stations alone, so the grid is made without them
+        known = [each.on(terms.on(each.station.ground, each.station.id, each.station.position)) for each in stations]
+        with_terms = _fitted(replace(measured, stations=known), region, settings, terms)
+        termed = terms, with_terms.shaking
+        notices += [notice("terms_used", count=len(terms.stations)), *gain_notices(with_terms, terms)]
     result = MapResult(event, region, fitted.stations, fitted.method, shaking, notices, settings, measured.files)
-    notices = [*[notice("simulated")] * result.simulated, *notices, *(gain_notices(result, terms) if terms else ())]
-    return replace(result, notices=notices, terms=terms, exposure=region.exposure if region else Exposure())
+    notices = [*[notice("simulated")] * result.simulated, *notices]
+    return replace(result, notices=notices, termed=termed, exposure=region.exposure if region else Exposure())
 
 
 def _fitted(measured: Measured, region: Region | None, settings: Mapping[str, Any], terms: Terms | None) -> Fitted:

@@ -122,7 +122,9 @@ def test_any_one_station_of_puebla_times_100_leaves_the_map_alone(data):
     for index in range(0, 136, 9):
         wrong, others = case.stations[index], case.stations[:index] + case.stations[index + 1 :]
         wrong = replace(wrong, values={PGA: 100 * wrong.values[PGA]})
-        with_it, without = (cases.fitted(s, case.event, "auto").at(probes)[PGA] for s in ([*others, wrong], others))
+        with_it, without = (
+            cases.mapped(s, case.event, "auto").shaking.at(probes)[PGA] for s in ([*others, wrong], others)
+        )
         beyond = probes.km_from(wrong.position) > 2
         assert np.abs(with_it.value / without.value - 1)[beyond].max() < 0.1
 

@@ -144,7 +144,8 @@ def csmip_v2(components=None):
 
 def renadic(components=None):
     def body(gal):
-        head = f"NO. OF POINTS = {len(gal)}\nUNITS OF UNCOR ACCEL ARE SEC AND G/10.  MAX  = {abs(gal).max() / 980.665:.3f} G\n"
+        head = f"NO. OF POINTS = {len(gal)}\n"
+        head += f"UNITS OF UNCOR ACCEL ARE SEC AND G/10.  MAX  = {abs(gal).max() / 980.665:.3f} G\n"
         pairs = np.transpose([np.arange(len(gal)) / 100, gal / 98.0665]).ravel()
         return head + fixed([0] * 100, 16, "5d") + fixed([0.0] * 50, 8, "10.3f") + fixed(pairs, 10, "7.3f")
 

@@ -6,12 +6,30 @@ import os
 import sys
 from collections.abc import Sequence
 
-from remezon.cli import map_command, peaks_command, scenario_command, simulate_command, site_commands
+from remezon.cli import (
+    admin_commands,
+    map_command,
+    network_commands,
+    peaks_command,
+    scenario_command,
+    serve_command,
+    simulate_command,
+    site_commands,
+)
 from remezon.cli.terminal import say
 from remezon.domain.errors import RemezonError
 from remezon.version import __version__
 
-_COMMANDS = [peaks_command, map_command, scenario_command, site_commands, simulate_command]
+_COMMANDS = [
+    peaks_command,
+    map_command,
+    scenario_command,
+    serve_command,
+    network_commands,
+    site_commands,
+    admin_commands,
+    simulate_command,
+]
 
 
 def parser() -> argparse.ArgumentParser:

@@ -235,11 +235,36 @@ _SITES = {
     "waves_measured": "The site law for {waves} was used: the records' equivalent period is {period_s:.2f} s.",
     "waves_assumed": "The site law for {waves} was assumed, since no station in the region has PGV. --waves "
     "overrules it.",
-    "terms_used": "Learned terms were applied at {count} station(s).",
+    "terms_used": "Learned terms serve the estimates at {count} station(s), and leave the grid as it is.",
     "terms_include_event": "The station terms were learned from this very earthquake, and were not used.",
     "gain_changed": "{station} now reads {ratio:.2g} times its usual level. Check whether its gain has changed.",
     "gain_wrong": "{station} read {ratio:.2g} times what its neighbours foretold over {count} earthquakes. "
     "Check its gain.",
 }
 
-ENGLISH = _SITES | _FILES | _TABLES | _EVENTS | _STATIONS | _SETTINGS | _MAPS
+_SERVICE = {
+    "bad_variable": "{name} cannot be used ({cause}). Correct it, or the option that sets it.",
+    "no_database": "The database {url} cannot be used ({cause}). Check that it runs, that it has PostGIS, and "
+    "that no later release has migrated it.",
+    "cannot_listen": "Port {port} of {host} cannot be used ({cause}). Choose another with --port.",
+    "data_in_use": "Another `remezon serve` is using this folder. Stop it, or choose another with --data.",
+    "role_needs_broker": "A role that runs alone needs REMEZON_BROKER_URL, and the role api shares a process "
+    "with no other.",
+    "token_exists": "There is already a token named '{name}'. Revoke it, or choose another name.",
+    "no_such_token": "There is no token named '{name}'. `remezon token list` names them.",
+    "not_a_backup": "It is not a backup. Give the folder that `remezon backup` wrote.",
+    "not_empty": "The installation already holds data. Restore into a new folder or an empty database.",
+    "bad_target": "The address is not a plain http or https URL without a user name. Correct it.",
+    "private_target": "{address} is not a public address. To send there, list it in REMEZON_WEBHOOK_ALLOW.",
+    "gave_up": "The work failed several times, and was given up. The service's log has the cause.",
+    "cannot_fetch": "{url} could not be fetched ({cause}). Check the address and the connection.",
+    "service_has_none": "The {service} service has no data for this earthquake. Check the id, the radius and "
+    "the channels.",
+    "replay_needs_inventory": "Some records were not in counts. Pass --inventory-out FILE, and give that file "
+    "to the service.",
+    "still_shaking": "PRELIMINARY: the ground is still moving. The shaking was at least this strong, and may grow.",
+    "still_growing": "Its peak may still grow, and counts as a lower bound.",
+    "not_reached": "The waves have not reached it yet, so it is no evidence of calm.",
+}
+
+ENGLISH = _SERVICE | _SITES | _FILES | _TABLES | _EVENTS | _STATIONS | _SETTINGS | _MAPS

@@ -11,7 +11,8 @@ from remezon.domain.notices import Notice
 from remezon.domain.places import Position
 from remezon.domain.station import Ground, Station
 
-_LOWER_BOUNDS = ("clipped_lower_bound",)
+_MISTIMED = ("clock_in_other_zone", "clock_unset", "clock_off", "other_earthquake")
+_LOWER_BOUNDS = ("clipped_lower_bound", "still_growing")
 
 
 class Status(IntEnum):
@@ -75,6 +76,10 @@ class Peaks:
         return self.status < Status.REJECTED
 
     @property
+    def mistimed(self) -> bool:
+        return any(finding.notice.code in _MISTIMED for finding in self.findings)
+
+    @property
     def lower_bound(self) -> bool:
         """The true peak may be higher, and is not lower."""
         return any(finding.notice.code in _LOWER_BOUNDS for finding in self.findings)
@@ -100,6 +105,9 @@ class Peaks:
             if self.values.get(measure, 0) > 0:
                 return float(intensity(measure, self.values[measure])[0])
         return None
+
+    def at(self, station: Station) -> "Peaks":
+        return replace(self, station=station)
 
     def on(self, ground: Ground) -> "Peaks":
         return replace(self, station=replace(self.station, ground=ground))

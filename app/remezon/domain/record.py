@@ -1,6 +1,6 @@
 """Waveforms as files hold them, and the metadata that gives them a meaning."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
@@ -44,6 +44,14 @@ class Trace:
     @property
     def duration_s(self) -> float:
         return len(self.samples) / self.rate_hz
+
+    def between(self, start_s: float, end_s: float) -> "Trace | None":
+        """None if it has no samples then."""
+        if self.start_s is None:
+            return self
+        first, stop = (int(min(max((t - self.start_s) * self.rate_hz, 0), len(self.samples))) for t in (start_s, end_s))
+        cut = replace(self, samples=self.samples[first:stop], start_s=self.start_s + first / self.rate_hz, doubts=())
+        return cut if stop > first else None
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,8 @@ from remezon.domain.peaks import Peaks, Status
 from remezon.domain.region import Region
 from remezon.domain.station import Station
 from remezon.mapping.kriging import Kriging
-from remezon.mapping.methods import fit_universal
+from remezon.mapping.methods import Fitted, fit_universal
 from remezon.mapping.outliers import LEAST_STATIONS
-from remezon.mapping.result import MapResult
 from remezon.mapping.universal import NUGGET_LEFT_BY_TERMS, UniversalFit
 from remezon.sites.terms import SAME_CODE_KM, Terms
 
@@ -117,7 +116,7 @@ def _gain_changes(lessons: Sequence[Lesson]) -> tuple[dict[str, int], list[Notic
     return since, notices
 
 
-def gain_notices(result: MapResult, terms: Terms) -> list[Notice]:
+def gain_notices(result: Fitted, terms: Terms) -> list[Notice]:
     """Well-known stations that this earthquake finds far from their usual level."""
     ratios = {row: ratio for row, peaks in enumerate(result.stations) if (ratio := _out_of_line(peaks))}
     model = result.shaking.models.get(result.shaking.leading)

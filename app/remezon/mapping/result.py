@@ -40,7 +40,7 @@ class MapResult:
     files: Sequence[Mapping[str, str]]
     sites: Sequence[Site] = ()
     levels: Sequence[tuple[Measure, float]] = ()  # whose chance of being exceeded is wanted
-    terms: Terms | None = None
+    termed: tuple[Terms, Shaking] | None = None  # for the places that have a learned term
     exposure: Exposure = Exposure()
     edition: Edition = field(default_factory=Edition)
     language: str = "en"  # of pictures and reports

@@ -9,7 +9,7 @@ from remezon.domain.notices import Notice, notice
 from remezon.domain.peaks import Peaks, reject
 from remezon.domain.places import Places, Position, known_position
 from remezon.domain.region import Region
-from remezon.motion.timing import REACH_KM
+from remezon.domain.window import REACH_KM
 
 NETWORK_REACH_KM = 1500.0
 REGION_REACH_KM = 300.0  # with no station this near, a region's map would be invention

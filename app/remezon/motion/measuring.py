@@ -12,6 +12,7 @@ from remezon.domain.notices import notice
 from remezon.domain.peaks import ChannelPeaks, Finding, Peaks, Status, reject, remark, suspect
 from remezon.domain.station import SYNTHETIC_NETWORK, Station
 from remezon.domain.units import GAL_PER_G, Unit
+from remezon.domain.window import Window
 from remezon.motion import quality
 from remezon.motion.calibration import Calibration, calibration_of
 from remezon.motion.channel import Channel, joined
@@ -28,7 +29,7 @@ from remezon.motion.indices import (
 from remezon.motion.plausibility import impossible
 from remezon.motion.records import Record
 from remezon.motion.spikes import despiked
-from remezon.motion.timing import Window, part_to_measure
+from remezon.motion.timing import part_to_measure
 
 LOWER_BOUND_GAL = 0.9 * GAL_PER_G  # an accelerometer clipped above this marks a hot spot that the map must keep
 HORIZONTALS_APART, VERTICAL_OVER_HORIZONTALS = 8.0, 15.0  # ratios of PGA that real ground does not produce
@@ -41,6 +42,7 @@ class Measuring:
     horizontal: Horizontal = "larger"
     unit: Unit | None = None
     vertical_spectra: bool = False
+    growing: bool = False  # the record is still arriving
 
 
 @dataclass(frozen=True)
@@ -89,10 +91,15 @@ def measure_record(station: Station, record: Record, window: Window | None, sett
             calibration,
             vertical,
             settings.measures if settings.vertical_spectra or not vertical else (),
+            settings.growing,
         )
         for channel, calibration, vertical in calibrated
     ]
     kept, findings = _horizontals_to_keep(measured)
+    if settings.growing and mistimed and mistimed.notice.code == "ends_before_s_waves":
+        mistimed = remark(notice("still_growing"))
+    if settings.growing and not any(one.sound for one in kept) and any(f.notice.code == "no_signal" for f in findings):
+        findings = [reject(notice("not_reached"))]
     findings += [*map(suspect, uncalibrated), *filter(None, [mistimed])]
     strongest = max(kept, key=lambda one: one.peaks.arias_m_s)
     corner_hz = max(one.motion.corner_hz for one in kept)
@@ -130,13 +137,17 @@ def _placement(record: Record) -> list[Finding]:
 
 
 def _measure_channel(
-    channel: Channel, calibration: Calibration, vertical: bool, measures: Sequence[Measure]
+    channel: Channel, calibration: Calibration, vertical: bool, measures: Sequence[Measure], growing: bool = False
 ) -> _Measured:
     motion = Motion(channel.name, calibration.to_gal(channel.samples, channel.rate_hz), channel.rate_hz)
     found = [*channel.findings, *calibration.findings, quality.sample_rate(channel)]
     lifeless = quality.signal(channel) if channel.rate_hz >= quality.LEAST_RATE_HZ else found[-1]
     if not lifeless:
-        found += [quality.ending(channel), quality.beginning(channel), quality.gaps(channel)]
+        found += [
+            quality.growth(channel) if growing else quality.ending(channel),
+            quality.beginning(channel),
+            quality.gaps(channel),
+        ]
         motion = motion if vertical else above_noise(motion, _samples_before_onset(channel))
     peaks = channel_peaks(motion, vertical, measures, channel.samples_before_aftershock)
     if channel.corrected and calibration.is_accelerometer:  # filtering again would move the agency's own figure

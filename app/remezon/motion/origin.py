@@ -7,8 +7,8 @@ from dataclasses import replace
 from remezon.domain.event import Event, Rupture, iso_time
 from remezon.domain.notices import Notice, notice
 from remezon.domain.places import Position
+from remezon.domain.window import window_of
 from remezon.motion.records import Record
-from remezon.motion.timing import window_of
 
 _RUPTURE_KM = 400.0  # from the epicentre to the nearest corner
 _SAME_TIME_S, _SAME_PLACE_KM = 90.0, 100.0

@@ -9,7 +9,7 @@ from remezon.motion.channel import Channel, digitiser_step, runs
 from remezon.runtime.kernels import kernel
 
 LEAST_RATE_HZ, FULL_RATE_HZ = 20.0, 50.0
-SHORTEST_S = 3.0
+SHORTEST_S, SETTLED_S = 3.0, 10.0
 SIGNAL_OVER_QUIET = 2.5
 # The envelope at a record's end, as a share of its greatest value.
 STILL_STRONG, STILL_SHAKING = 0.5, 0.2
@@ -44,6 +44,11 @@ def ending(channel: Channel) -> Finding | None:
     if share >= STILL_STRONG:
         return reject(notice("ends_in_strong_shaking", channel=channel.name))
     return suspect(notice("ends_early", channel=channel.name, percent=100 * share))
+
+
+def growth(channel: Channel) -> Finding | None:
+    """For a record that is still arriving."""
+    return remark(notice("still_growing")) if ending(channel) or channel.end_s - channel.peak_s < SETTLED_S else None
 
 
 def beginning(channel: Channel) -> Finding | None:

@@ -7,9 +7,9 @@ from remezon.domain.measure import PGA
 from remezon.domain.notices import notice
 from remezon.domain.peaks import Peaks, Status, reject, suspect
 from remezon.domain.station import Station
+from remezon.domain.window import Window, window_of
 from remezon.motion.measuring import Measuring, measure_record
 from remezon.motion.records import Record
-from remezon.motion.timing import Window, window_of
 
 _STRUCTURAL_ARRAY = 4  # accelerometers under one code
 

@@ -2,56 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from remezon.domain.event import Event
 from remezon.domain.notices import notice
 from remezon.domain.peaks import Finding, Peaks, reject, suspect
-from remezon.domain.places import Places, Position
+from remezon.domain.places import Places
+from remezon.domain.window import NEIGHBOURS_KM, Window
 from remezon.motion.channel import Channel
 
-REACH_KM = 3000.0  # an earthquake says nothing of a record made farther away
-SLOW_WAVES_KM_S, FAST_S_WAVES_KM_S = 2.0, 4.6
-CLOCK_SLACK_S, BASIN_RINGING_S = 5.0, 30.0
 LEAD_IN_S, CODA_S = 60.0, 120.0
-SAME_EARTHQUAKE_S, NEIGHBOURS_KM = 300.0, 500.0
-_ZONE_STEP_S, _MOST_ZONE_S = 1800.0, 14 * 3600.0
+SAME_EARTHQUAKE_S = 300.0
 _UNSET_CLOCKS_S = (0, 315_532_800, 946_684_800)  # 1970, 1980 and 2000, where recorders count from without GPS
 _UNSET_FOR_S = 90 * 86_400
 _NEW_BURST = 5.0  # times the envelope before it
-
-
-@dataclass(frozen=True)
-class Window:
-    """When a station's peak can come."""
-
-    earliest_s: float
-    latest_s: float
-    s_waves_s: float = -math.inf
-
-    def overlaps(self, span_s: tuple[float, float]) -> bool:
-        return span_s[0] <= self.latest_s and span_s[1] >= self.earliest_s
-
-    def zone_shift_s(self, span_s: tuple[float, float]) -> float | None:
-        """The whole hours or half hours by which the span would have to move to overlap."""
-        shift = round((sum(span_s) - self.earliest_s - self.latest_s) / 2 / _ZONE_STEP_S) * _ZONE_STEP_S
-        fits = abs(shift) <= _MOST_ZONE_S and self.overlaps((span_s[0] - shift, span_s[1] - shift))
-        return shift if fits else None
-
-
-def window_of(event: Event, position: Position | None) -> Window | None:
-    distance_km = None if position is None else math.hypot(position.km_to(event.epicentre), event.depth_km or 0)
-    if event.time_s is None or (distance_km or 0) > REACH_KM:
-        return None
-    rupture_s = 10 ** (0.5 * (event.magnitude or 8.0) - 2.3)  # 16 s at magnitude 7, 160 s at 9
-    travel_s = (NEIGHBOURS_KM if distance_km is None else distance_km) / SLOW_WAVES_KM_S
-    return Window(
-        event.time_s - CLOCK_SLACK_S,
-        event.time_s + event.time_slack_s + travel_s + 2 * rupture_s + BASIN_RINGING_S,
-        event.time_s + (distance_km or 0) / FAST_S_WAVES_KM_S,
-    )
 
 
 def part_to_measure(channels: Sequence[Channel], window: Window) -> tuple[float, float, Finding | None]:
@@ -73,10 +37,10 @@ def part_to_measure(channels: Sequence[Channel], window: Window) -> tuple[float,
             if own < lull:
                 return window.earliest_s - LEAD_IN_S, lull_s, finding
             return lull_s, window.latest_s + CODA_S, finding
-    return -math.inf, math.inf, _mistimed(channel.peak_s, window)
+    return -math.inf, math.inf, mistimed(channel.peak_s, window)
 
 
-def _mistimed(peak_s: float, window: Window) -> Finding:
+def mistimed(peak_s: float, window: Window) -> Finding:
     """A wrong clock leaves a peak good. Shaking at any other time may be another earthquake's."""
     off_s = peak_s - (window.earliest_s if peak_s < window.earliest_s else window.latest_s)
     if shift_s := window.zone_shift_s((peak_s, peak_s)):
@@ -112,5 +76,5 @@ def with_strays_flagged(stations: Sequence[Peaks], one_earthquake: bool) -> list
         if one_earthquake or len(group) >= max(3, 0.6 * len(others)):
             window = Window(np.median(group) - SAME_EARTHQUAKE_S, np.median(group) + SAME_EARTHQUAKE_S)
             if not window.overlaps((times[row], times[row])):
-                result[index] = stations[index].with_findings(_mistimed(times[row], window))
+                result[index] = stations[index].with_findings(mistimed(times[row], window))
     return result

@@ -19,6 +19,9 @@ class Product(NamedTuple):
     needs_origin: bool = False
     essential: bool = False  # a fault in the others is reported, and the map is written without them
 
+    def can_be_made_of(self, result: "MapResult") -> bool:
+        return not self.needs_origin or bool(result.event and result.event.magnitude is not None)
+
     def write(self, result: "MapResult", folder: Path) -> None:
         module, function = self.writer.split(".")
         getattr(import_module(f"remezon.products.{module}"), function)(result, folder)

@@ -30,7 +30,7 @@ def write_map(
     with staged(out) as folder:
         for done, (name, product) in enumerate(products.items()):
             progress(f"writing {name}", done, len(products))
-            if product.needs_origin and not (result.event and result.event.magnitude is not None):
+            if not product.can_be_made_of(result):
                 result = replace(result, notices=[*result.notices, notice("product_needs_origin", product=name)])
                 continue
             before = set(folder.iterdir())

@@ -1,6 +1,7 @@
 """The cells as polygons in WGS 84, a file per measure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,9 @@ import numpy as np
 import orjson
 import shapely
 
-from remezon.domain.arrays import Floats
-from remezon.mapping.field import Field
+from remezon.domain.arrays import Bools, Floats
+from remezon.domain.grid import Grid
+from remezon.domain.measure import Measure
 from remezon.mapping.result import MapResult
 from remezon.products.labels import labels_of
 
@@ -19,36 +21,43 @@ _CELLS_AT_ONCE = 20_000
 
 def write(result: MapResult, folder: Path) -> None:
     field = result.gridded
-    geometries = cell_geometries(field)
+    geometries = cell_geometries(field.grid, field.mapped)
     for measure, estimate in field.estimates.items():
-        template = b'{"type":"Feature","geometry":%%b,"properties":{"%b":%%.5g,"%b":%%.3f,"extrapolated":%%b}}' % (
-            measure.column.encode(),
-            measure.sigma_column.encode(),
-        )
-        flags = [b"true" if flag else b"false" for flag in field.extrapolated(measure).tolist()]
-        cells = list(zip(geometries, estimate.value.tolist(), estimate.sigma.tolist(), flags, strict=True))
-        batches = (
-            b",\n".join([template % cell for cell in cells[first : first + _CELLS_AT_ONCE]])
-            for first in range(0, len(cells), _CELLS_AT_ONCE)
-        )
-        write_collection(folder / f"{measure.name}.geojson", result, batches)
+        features = cell_features(measure, geometries, estimate.value, estimate.sigma, field.extrapolated(measure))
+        write_collection(folder / f"{measure.name}.geojson", result, features)
+
+
+def cell_features(
+    measure: Measure, geometries: list[bytes], values: Floats, sigmas: Floats, extrapolated: Bools
+) -> Iterator[bytes]:
+    """In batches, with the GeoTIFF's precision."""
+    names = measure.column.encode(), measure.sigma_column.encode()
+    template = b'{"type":"Feature","geometry":%%b,"properties":{"%b":%%.5g,"%b":%%.3f,"extrapolated":%%b}}' % names
+    flags = [b"true" if flag else b"false" for flag in extrapolated.tolist()]
+    cells = zip(geometries, values.astype("f4").tolist(), sigmas.astype("f4").tolist(), flags, strict=True)
+    while batch := [template % cell for cell in islice(cells, _CELLS_AT_ONCE)]:
+        yield b",\n".join(batch)
+
+
+def collection(labels: Mapping[str, bool], features: Iterable[bytes]) -> Iterator[bytes]:
+    yield orjson.dumps({"type": "FeatureCollection", **labels})[:-1] + b',"features":[\n'
+    for index, feature in enumerate(features):
+        yield b",\n" + feature if index else feature
+    yield b"\n]}\n"
 
 
 def write_collection(path: Path, result: MapResult, features: Iterable[bytes]) -> None:
     with path.open("wb") as file:
-        file.write(orjson.dumps({"type": "FeatureCollection", **labels_of(result)})[:-1] + b',"features":[\n')
-        for index, feature in enumerate(features):
-            file.write(b",\n" + feature if index else feature)
-        file.write(b"\n]}\n")
+        file.writelines(collection(labels_of(result), features))
 
 
-def cell_geometries(field: Field) -> list[bytes]:
+def cell_geometries(grid: Grid, mapped: Bools) -> list[bytes]:
     """Anticlockwise, and cut at the 180° meridian, as RFC 7946 asks."""
-    corners = field.grid.corners
+    corners = grid.corners
     degrees = np.column_stack([corners.longitudes, corners.latitudes]).round(DECIMALS)
     points = orjson.dumps(degrees, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2].split(b"],[")
-    width = field.grid.columns + 1
-    rows, columns = np.divmod(np.flatnonzero(field.mapped), field.grid.columns)
+    width = grid.columns + 1
+    rows, columns = np.divmod(np.flatnonzero(mapped), grid.columns)
     rings = (rows * width + columns)[:, None] + np.array([0, width, width + 1, 1, 0])
     geometries = [
         b'{"type":"Polygon","coordinates":[[[%b],[%b],[%b],[%b],[%b]]]}'

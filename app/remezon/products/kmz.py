@@ -12,7 +12,7 @@ from remezon.mapping.result import MapResult
 from remezon.products.geographic import Nodes, cells_under
 from remezon.products.labels import banner_of, xml_text
 from remezon.products.overlay import classes_of, png_of
-from remezon.products.scales import colours_of, levels_of
+from remezon.products.scales import colours_of, levels_of, scale_of
 
 
 def add(parent: Any, tag: str, text: Any = None, /, **children: Any) -> Any:
@@ -32,7 +32,9 @@ def write(result: MapResult, folder: Path) -> None:
     root = etree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document, images = add(root, "Document", name=f"Remezón  {banner_of(result)}".strip()), {}
     for measure, estimate in field.estimates.items():
-        images[name := f"{measure.name}.png"] = png_of(measure, classes_of(measure, field.image(estimate.value))[cells])
+        images[name := f"{measure.name}.png"] = png_of(
+            scale_of(measure), classes_of(scale_of(measure), field.image(estimate.value))[cells]
+        )
         legend = "".join(
             f'<span style="background:{colour}">&#160;&#160;&#160;&#160;</span> from {low:g} {measure.unit}<br>'
             for low, colour in zip([0, *levels_of(measure)], colours_of(measure), strict=True)

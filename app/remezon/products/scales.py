@@ -1,5 +1,7 @@
 """The fixed levels and colours of each measure, so that a colour means the same in every earthquake."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from remezon.domain.measure import Measure
@@ -45,3 +47,21 @@ def contour_levels(measure: Measure, low: float, high: float) -> list[float]:
 def level_of(intensity: float) -> int:
     """The index of its Roman numeral."""
     return min(max(int(intensity + 0.5), 1), len(ROMAN)) - 1
+
+
+class Scale(NamedTuple):
+    levels: list[float]
+    colours: list[str]
+
+
+def scale_of(measure: Measure) -> Scale:
+    return Scale(levels_of(measure), colours_of(measure))
+
+
+UNCERTAINTY = Scale(
+    [1.5, 1.75, 2, 2.5, 3], ["#f4f6fa", "#d3deee", "#a5bddd", "#7496c4", "#4a6ca3", "#27406e"]
+)  # as a factor
+AMPLIFICATION = Scale(
+    [1.0, 1.1, 1.2, 1.3, 1.5, 2, 3],
+    ["#f3f6ee", "#dcebd3", "#b9dbb8", "#8cc5a5", "#5aa99b", "#32898f", "#1f657f", "#1c4066"],
+)

@@ -182,7 +182,7 @@ def _site_model(result: MapResult) -> dict[str, Any]:
         else "none",
         "provisional": result.provisional,
         "waves": result.region and result.region.site.waves,
-        "station_terms_from_earthquakes": len(result.terms.earthquakes) if result.terms else 0,
+        "station_terms_from_earthquakes": len(result.termed[0].earthquakes) if result.termed else 0,
         "rasters": [{"file": raster.file, "values_sha256": raster.sha256} for raster in rasters],
     }
 

@@ -16,6 +16,7 @@ from remezon.domain.peaks import Peaks
 from remezon.domain.places import Places
 from remezon.domain.station import Site, Station
 from remezon.mapping.coverage import extrapolated
+from remezon.mapping.estimator import Estimate
 from remezon.mapping.result import MapResult
 from remezon.products.labels import labels_of
 from remezon.readers.numbers import parse_number
@@ -69,10 +70,9 @@ def _peak_row(peaks: Peaks, measures: Sequence[Measure], by_component: Sequence[
 def station_rows(result: MapResult) -> list[Row]:
     rows = peak_rows(result.stations)
     for measure, model in result.shaking.models.items():
-        site = model.observations.amplification
         factor_column = "amplification" if measure == result.shaking.leading else f"{measure.name}_amplification"
         columns = {
-            factor_column: np.exp(np.log(site.factor) - (0.0 if site.ln_term is None else site.ln_term)),
+            factor_column: model.observations.amplification.factor,
             measure.column_for("bedrock"): model.observations.bedrock,
             measure.column_for("loo"): model.validation.predicted.value if model.validation else None,
             f"{measure.name}_loo_ln_sigma": model.validation.predicted.sigma if model.validation else None,
@@ -91,12 +91,7 @@ def site_rows(result: MapResult, sites: Sequence[Site]) -> list[Row]:
     placed = [index for index, site in enumerate(sites) if site.position]
     places = Places.of(site.position for site in sites if site.position)
     columns: dict[str, list[Any]] = {}
-    grounds = [sites[index].ground for index in placed]
-    if terms := result.terms:
-        grounds = [
-            terms.on(site.ground, site.cells.get("station", ""), site.position) for site in sites if site.position
-        ]
-    for measure, estimate in shaking.at(places, grounds).items():
+    for measure, estimate in _estimates(result, [sites[index] for index in placed], places).items():
         columns[measure.column] = [rounded(value) for value in estimate.value.tolist()]
         columns[measure.sigma_column] = [rounded(value, 4) for value in estimate.sigma.tolist()]
         for level in (level for wanted, level in result.levels if wanted == measure):
@@ -115,10 +110,23 @@ def site_rows(result: MapResult, sites: Sequence[Site]) -> list[Row]:
     return rows
 
 
+def _estimates(result: MapResult, sites: Sequence[Site], places: Places) -> dict[Measure, Estimate]:
+    estimates = result.shaking.at(places, [site.ground for site in sites])
+    if result.termed:
+        terms, shaking = result.termed
+        grounds = [terms.on(site.ground, site.cells.get("station", ""), site.position) for site in sites]
+        known = np.flatnonzero([bool(ground.terms) for ground in grounds])
+        for measure, own in shaking.at(places[known], [grounds[index] for index in known]).items():
+            if measure in estimates:
+                estimates[measure].value[known], estimates[measure].sigma[known] = own.value, own.sigma
+    return estimates
+
+
 def silent_rows(result: MapResult) -> list[Row]:
     """What each station that has terms, and gave no usable record, would have recorded."""
-    if not (terms := result.terms):
+    if not result.termed:
         return []
+    terms = result.termed[0]
     heard = {terms.station_at(peaks.station.id, peaks.position) for peaks in result.stations if peaks.usable}
     silent = [station for station in terms.stations if station not in heard]
     rows = site_rows(result, [Site({"station": one.id}, one.position, one.ground) for one in silent]) if silent else []

@@ -33,9 +33,13 @@ def _quakeml_event(event: Any) -> Event:
         time_s=parse_iso_time(_text(origin, "time/value")),
         depth_km=None if depth_m is None else depth_m / 1000,
         magnitude=_number(_text(magnitude, "mag/value")),
-        id=event.get("publicID", "").split("eventid=")[-1].split("&")[0].split("/")[-1],
+        id=_quakeml_id(event),
         description=_text(event, "description/text"),
     )
+
+
+def _quakeml_id(event: Any) -> str:
+    return event.get("publicID", "").split("eventid=")[-1].split("&")[0].split("/")[-1]
 
 
 def _preferred(event: Any, tag: str) -> Any:
@@ -109,6 +113,23 @@ def _geojson_event(feature: Any) -> Event:
         id=str(feature.get("id") or ""),
         description=str(properties.get("place") or ""),
     )
+
+
+def read_feed(source: Source) -> tuple[list[Event], list[str]]:
+    """A catalogue's origins, which may be none, and the names of those that it marks as deleted."""
+    if recognises_quakeml(source):
+        entries = list(source.xml.iter("{*}event"))
+        marked = [(each, _text(each, "type") == "not existing", _quakeml_id(each)) for each in entries]
+        convert: Callable[[Any], Event] = _quakeml_event
+    else:
+        entries = source.json["features"]
+        marked = [(each, each["properties"].get("status") == "deleted", str(each.get("id") or "")) for each in entries]
+        convert = _geojson_event
+    found = []
+    for entry in (entry for entry, deleted, _ in marked if not deleted):
+        with suppress(RemezonError, LookupError, TypeError):
+            found.append(convert(entry))
+    return found, [name for _, deleted, name in marked if deleted]
 
 
 def from_obspy_events(events: Iterable[Any]) -> Contents:

@@ -5,15 +5,15 @@ import gzip
 import io
 import lzma
 import os
-import re
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, Any
 
 from remezon.domain import limits
+from remezon.domain.clutter import SHAKEMAP_OWN, is_clutter
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import Notice, notice
 from remezon.readers.map_folder import files_of_map
@@ -25,9 +25,6 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
 }
 _ARCHIVE_FAULTS = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, tarfile.TarError, zlib.error)
-# What ShakeMap keeps beside its inputs: its settings and its results.
-_SHAKEMAP_OWN = re.compile(r"products|pdl|backup\d+|.*\.(conf|hdf|dtd)|(strec_results|history)\.json")
-_SYSTEM_FILES = {"__MACOSX", "Thumbs.db", "desktop.ini"}
 
 
 def list_files(paths: Iterable[Path]) -> list[Path]:
@@ -48,19 +45,14 @@ def list_files(paths: Iterable[Path]) -> list[Path]:
                 return
             products = files_of_map(path)
             if (path / "event.xml").exists():
-                products |= {child.name for child in children if _SHAKEMAP_OWN.fullmatch(child.name)}
+                products |= {child.name for child in children if SHAKEMAP_OWN.fullmatch(child.name)}
             for child in children:
-                if not _is_clutter(child.name) and child.name not in products:
+                if not is_clutter(child.name) and child.name not in products:
                     visit(child)
 
     for path in paths:
         visit(path)
     return list(found.values())
-
-
-def _is_clutter(name: str) -> bool:
-    parts = (part for part in PurePosixPath(name).parts if part != "..")
-    return any(part.startswith((".", "~$")) or part in _SYSTEM_FILES for part in parts)
 
 
 def sources_in(path: Path) -> Iterator[Source | Notice]:
@@ -75,6 +67,14 @@ def sources_in(path: Path) -> Iterator[Source | Notice]:
         yield notice("cannot_open", cause=error.strerror).in_file(str(path))
     except RemezonError as error:
         yield error.notice.in_file(str(path))
+
+
+def members_of(name: str, content: bytes) -> Iterator[Source | Notice]:
+    """As `sources_in`, for a file in memory."""
+    try:
+        yield from _Expansion().unpack(name, io.BytesIO(content), len(content), 0)
+    except RemezonError as error:
+        yield error.notice.in_file(name)
 
 
 class _Expansion:
@@ -129,7 +129,7 @@ class _Expansion:
         with tarfile.open(fileobj=stream, mode="r:") as archive:
             for member in archive:
                 self.charge(member.size, 1)
-                if member.isfile() and not _is_clutter(member.name) and (inner := archive.extractfile(member)):
+                if member.isfile() and not is_clutter(member.name) and (inner := archive.extractfile(member)):
                     yield from self.unpack(f"{name}/{member.name}", inner, member.size, depth + 1)
 
     def _zip(self, name: str, stream: IO[bytes], depth: int) -> Iterator[Source | Notice]:
@@ -141,7 +141,7 @@ class _Expansion:
                 yield Source(name, stream.read(limits.FILE_BYTES))
                 return
             for member in members:
-                if member.is_dir() or _is_clutter(member.filename):
+                if member.is_dir() or is_clutter(member.filename):
                     continue
                 inner_name = f"{name}/{member.filename}"
                 try:

@@ -11,11 +11,12 @@ from lxml import etree
 from remezon.domain.arrays import Floats
 from remezon.domain.event import Event, iso_time, utc
 from remezon.domain.places import Position
+from remezon.domain.record import ChannelId
 from remezon.domain.station import SYNTHETIC_NETWORK
 from remezon.simulation.stochastic import Scenario
 
 COUNTS_PER_M_S2 = 213_850.0  # a 4 g accelerometer on a 24-bit digitiser
-_CHANNELS = {"HNE": (90.0, 0.0), "HNN": (0.0, 0.0), "HNZ": (0.0, -90.0)}  # azimuth and dip
+_CHANNELS = ("HNE", "HNN", "HNZ")
 
 
 def miniseed(code: str, gal: Floats, scenario: Scenario) -> bytes:
@@ -32,19 +33,28 @@ def miniseed(code: str, gal: Floats, scenario: Scenario) -> bytes:
 
 
 def write_stationxml(path: Path, stations: Sequence[tuple[str, Position]], rate_hz: float) -> None:
+    channels = [
+        (ChannelId(SYNTHETIC_NETWORK, code, "", name), place, rate_hz, name == "HNZ")
+        for code, place in stations
+        for name in _CHANNELS
+    ]
+    write_inventory(path, channels, "SIMULATED records")
+
+
+def write_inventory(path: Path, channels: Sequence[tuple[ChannelId, Position, float, bool]], description: str) -> None:
+    """Each channel comes with its place, its rate, and whether it is vertical."""
     from obspy import UTCDateTime
-    from obspy.core.inventory import Channel, Inventory, Network, Response, Site, Station
+    from obspy.core.inventory import Channel, Inventory, Network, Response, Station
 
-    def station(code: str, position: Position) -> Station:
-        response = Response.from_paz([], [], COUNTS_PER_M_S2, input_units="M/S**2", output_units="COUNTS")
-        channels = [
-            Channel(name, "", *position, 0, 0, azimuth=azimuth, dip=dip, sample_rate=rate_hz, response=response)
-            for name, (azimuth, dip) in _CHANNELS.items()
-        ]
-        return Station(code, *position, 0, channels, site=Site(f"SIMULATED {code}"))
-
-    network = Network(SYNTHETIC_NETWORK, [station(*each) for each in stations], description="SIMULATED records")
-    Inventory([network], source="Remezon", created=UTCDateTime(0)).write(str(path), format="STATIONXML")
+    response = Response.from_paz([], [], COUNTS_PER_M_S2, input_units="M/S**2", output_units="COUNTS")
+    networks: dict[str, dict[str, Station]] = {}
+    for (network, code, location, name), position, rate_hz, vertical in channels:
+        station = networks.setdefault(network, {}).setdefault(code, Station(code, *position, 0))
+        station.channels.append(
+            Channel(name, location, *position, 0, 0, dip=-90 * vertical, sample_rate=rate_hz, response=response)
+        )
+    listed = [Network(code, list(stations.values()), description=description) for code, stations in networks.items()]
+    Inventory(listed, source="Remezon", created=UTCDateTime(0)).write(str(path), format="STATIONXML")
 
 
 def cismid_text(code: str, position: Position, gal: Floats, scenario: Scenario) -> bytes:

@@ -1,0 +1,61 @@
+"""Who may read and who may write."""
+
+import time
+from collections import defaultdict, deque
+from typing import Annotated, Any
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from starlette.concurrency import run_in_threadpool
+
+from remezon.store import tokens
+from remezon.store.database import Row
+from remezon.store.service import Service
+
+COOKIE = "remezon_read"  # lets a browser's pictures and streams read a closed service; it never allows a write
+Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+_writes: dict[str, deque[float]] = defaultdict(deque)
+
+
+async def _service(request: Request) -> Service:
+    return request.app.state.service
+
+
+Shared = Annotated[Service, Depends(_service)]
+
+
+def holder(service: Service, token: str | None) -> Row:
+    if not token or (row := tokens.holder_of(service.db, token)) is None:
+        raise HTTPException(
+            401,
+            "Send a token as 'Authorization: Bearer'. `remezon token create` makes one.",
+            {"WWW-Authenticate": "Bearer"},
+        )
+    return row
+
+
+async def closed_reads(request: Request, service: Shared, bearer: Bearer) -> None:
+    await run_in_threadpool(holder, service, bearer.credentials if bearer else request.cookies.get(COOKIE))
+
+
+def allowed_to(scope: str) -> Any:
+    """A dependency that gives the token's name."""
+
+    def check(request: Request, service: Shared, bearer: Bearer) -> str:
+        token = holder(service, bearer.credentials if bearer else None)
+        if scope not in token.scopes.split():
+            raise HTTPException(403, f"The token lacks the scope '{scope}'.")
+        if request.method != "GET":
+            recent, now = _writes[token.name], time.monotonic()
+            while recent and recent[0] < now - 60:
+                recent.popleft()
+            if len(recent) >= service.settings.writes_per_minute:
+                raise HTTPException(
+                    429,
+                    "Too many writes in a minute. Send several files as one zip.",
+                    {"Retry-After": str(round(recent[0] + 61 - now))},
+                )
+            recent.append(now)
+        return str(token.name)
+
+    return Depends(check)

@@ -1,0 +1,92 @@
+"""The application, and its server: python -m remezon.api.app"""
+
+import asyncio
+import re
+from collections import Counter
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+import uvicorn
+from fastapi import Depends, FastAPI, Request
+from fastapi.middleware.cors import CORSMiddleware
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from remezon.api import events, maps, operations, operator, page, problems, records, stations, webhooks
+from remezon.api.access import closed_reads
+from remezon.api.catalogue import Catalogue
+from remezon.api.middleware import Guard
+from remezon.settings import load_settings
+from remezon.store.service import Service, log_as
+from remezon.version import __version__
+
+_MAP_FILE = re.compile(r"/api/v1/events/([^/]+)/maps/(latest|\d{1,9})/([^/]+)")
+
+
+class _Shortcut:
+    """Serves a public file that is already in memory, without routing: it is what a whole city asks for at once."""
+
+    def __init__(self, app: ASGIApp, files: Catalogue) -> None:
+        self._app, self._files = app, files
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if (
+            scope["type"] == "http"
+            and scope["method"] == "GET"
+            and not scope["query_string"]
+            and (match := _MAP_FILE.fullmatch(scope["path"]))
+        ):
+            event_id, version, name = match.groups()
+            if blob := self._files.in_memory(event_id, version, name):
+                request = Request(scope)
+                return await blob.reply(request.headers, maps.cache_rule(request, version))(scope, receive, send)
+        return await self._app(scope, receive, send)
+
+
+def create_app(service: Service) -> FastAPI:
+    files, settings = Catalogue(service), service.settings
+
+    @asynccontextmanager
+    async def following(app: FastAPI) -> AsyncIterator[None]:
+        task = asyncio.create_task(files.follow())
+        yield
+        task.cancel()
+
+    summary = "Near-real-time shake maps. Accelerations are in gal, velocities in cm/s and times in UTC."
+    app = FastAPI(
+        title="Remezón",
+        summary=summary,
+        version=__version__,
+        docs_url=None,
+        redoc_url=None,
+        lifespan=following,
+        responses=problems.RESPONSES,
+    )
+    app.state.service, app.state.catalogue, app.state.replies = service, files, Counter[int]()
+    reads = [Depends(closed_reads)] if settings.private_reads else []
+    for module in (maps, events, operator, stations, records, webhooks, page):
+        app.include_router(module.router, prefix="/api/v1", dependencies=reads)
+    app.include_router(page.session, prefix="/api/v1")
+    app.include_router(operations.router, dependencies=reads)
+    app.include_router(operations.probes)
+    app.include_router(page.assets)
+    problems.handle_errors(app)
+    if not settings.private_reads:
+        app.add_middleware(_Shortcut, files)
+    app.add_middleware(Guard, settings, lambda status: app.state.replies.update([status]))
+    exposed = ["ETag", "Content-Range", "Accept-Ranges", "Retry-After"]
+    app.add_middleware(
+        CORSMiddleware,
+        allow_origins=settings.cors_origins,
+        allow_methods=["*"],
+        allow_headers=["*"],
+        expose_headers=exposed,
+    )
+    return app
+
+
+if __name__ == "__main__":
+    log_as("api")
+    shared = Service(load_settings())
+    _ = shared.regions  # read now, and not during the first request
+    options = {"host": shared.settings.host, "port": shared.settings.port, "timeout_graceful_shutdown": 1}
+    uvicorn.run(create_app(shared), log_config=None, access_log=False, **options)  # type: ignore[arg-type]

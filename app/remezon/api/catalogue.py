@@ -1,0 +1,194 @@
+"""Finds and keeps the files of map versions, and makes those that are made on request."""
+
+import asyncio
+import re
+import time
+from collections.abc import Callable, Hashable
+from functools import lru_cache
+from typing import Annotated, Any
+
+import numpy as np
+import orjson
+import sqlalchemy as sa
+from fastapi import Depends, HTTPException, Path, Request
+from starlette.concurrency import run_in_threadpool
+
+from remezon.api.problems import found
+from remezon.api.replies import Blob, Recent
+from remezon.domain.limits import MB
+from remezon.products import geojson, overlay
+from remezon.products.catalogue import PRODUCTS
+from remezon.products.scales import UNCERTAINTY, Scale, scale_of
+from remezon.products.view import backdrop_of
+from remezon.store import jobs
+from remezon.store.database import Row
+from remezon.store.service import Service, log
+from remezon.store.tables import changes, events, versions
+from remezon.store.versions import Layer, layer_of, stored
+
+VersionName = Annotated[str, Path(pattern=r"^(latest|[1-9]\d{0,8})$", examples=["latest"])]
+_WAIT_S, _POLL_S = 60.0, 0.1
+_IN_TWO_LANGUAGES = ("pictures", "report")
+
+
+class Catalogue:
+    def __init__(self, service: Service) -> None:
+        self._service, self.recent, self._making = service, Recent(160 * MB), dict[Hashable, asyncio.Future[Blob]]()
+        self._latest: dict[str, int] = {}
+        self.listeners: set[asyncio.Queue[Row]] = set()
+        self.layer = lru_cache(maxsize=24)(self._layer)
+        self.summary = lru_cache(maxsize=16)(lambda prefix: orjson.loads(stored(service, prefix, "summary.json")))
+
+    async def follow(self) -> None:
+        """Learns of new versions from the database, which is all that replicas share."""
+        last, db = None, self._service.db
+        while True:
+            try:
+                if last is None:
+                    last = (await run_in_threadpool(db.all, sa.select(sa.func.max(changes.c.id))))[0][0] or 0
+                    self._latest.clear()
+                for row in await run_in_threadpool(
+                    db.all, changes.select().where(changes.c.id > last).order_by(changes.c.id)
+                ):
+                    last = row.id
+                    if row.kind == "version":
+                        self.note_latest(row.event_id, row.details["version"])
+                    for listener in self.listeners:
+                        if not listener.full():
+                            listener.put_nowait(row)
+            except (sa.exc.SQLAlchemyError, OSError):
+                log.warning("the database cannot be reached")
+                await asyncio.sleep(1)
+            await asyncio.sleep(_POLL_S)
+
+    def note_latest(self, event_id: str, version: int) -> None:
+        if version:
+            self._latest[event_id] = max(version, self._latest.get(event_id, 0))
+
+    def in_memory(self, event_id: str, version: str, name: str) -> Blob | None:
+        return self.recent.get(
+            (event_id, self._latest.get(event_id) if version == "latest" else int(version), name, "en")
+        )
+
+    async def number(self, event_id: str, version: str) -> int:
+        if version == "latest" and event_id not in self._latest:
+            event = found(
+                await run_in_threadpool(self._service.db.first, events.select().where(events.c.id == event_id)), "event"
+            )
+            self.note_latest(event_id, found(event.map_version or None, "map yet"))
+        return self._latest[event_id] if version == "latest" else int(version)
+
+    def version(self, event_id: str, number: int) -> Row:
+        row = found(
+            self._service.db.first(
+                versions.select().where(versions.c.event_id == event_id, versions.c.version == number)
+            ),
+            "version",
+        )
+        if row.pruned:
+            raise HTTPException(410, "This version has passed its retention. The final ones are kept.")
+        return row
+
+    def _layer(self, prefix: str, name: str) -> Layer:
+        return found(layer_of(self._service, prefix, name), "measure")
+
+    async def once(self, key: Hashable, make: Callable[[], Any]) -> Blob:
+        """However many ask at the same moment, it is made once."""
+        if blob := self.recent.get(key):
+            return blob
+        if key not in self._making:
+            self._making[key] = task = asyncio.ensure_future(make())
+            task.add_done_callback(lambda _: self._making.pop(key))
+        return self.recent.keep(key, await asyncio.shield(self._making[key]))
+
+    async def file(self, event_id: str, number: int, name: str, language: str) -> Blob:
+        async def make() -> Blob:
+            prefix = (await run_in_threadpool(self.version, event_id, number)).prefix
+            content = await run_in_threadpool(self._at_hand, prefix, name)
+            return await run_in_threadpool(
+                Blob.of, name, await self._ordered(prefix, name, language) if content is None else content
+            )
+
+        return await self.once((event_id, number, name, language), make)
+
+    def _at_hand(self, prefix: str, name: str) -> bytes | None:
+        if name == "backdrop.json":
+            layer = self.layer(prefix, self.measures(prefix)[0])
+            return backdrop_of(
+                layer.grid, self._service.regions.get(self.summary(prefix)["region"]), layer.extrapolated
+            )
+        if match := re.fullmatch(r"overlay_(.+)\.png", name):
+            layer, scale, classes = self.coloured(prefix, match[1])
+            return overlay.whole(layer.grid, scale, classes)
+        if re.fullmatch(PRODUCTS["geojson"].files, name):
+            return self.cells(prefix, name.removesuffix(".geojson"))
+        return self._service.storage.get(f"{prefix}/{name}")
+
+    def measures(self, prefix: str) -> list[str]:
+        names = [
+            name.removesuffix(".tif")
+            for name in self.summary(prefix)["files"]
+            if name.endswith(".tif") and name != "flags.tif"
+        ]
+        return sorted(names, key=lambda name: name == "mmi")
+
+    def coloured(self, prefix: str, name: str) -> tuple[Layer, Scale, Any]:
+        layer = self.layer(prefix, self.measures(prefix)[0] if name == "uncertainty" else name)
+        scale, values = (
+            (UNCERTAINTY, np.exp(layer.sigma)) if name == "uncertainty" else (scale_of(layer.measure), layer.value)
+        )
+        return layer, scale, overlay.classes_of(scale, values)
+
+    def cells(self, prefix: str, name: str, box: list[float] | None = None, least: float | None = None) -> bytes:
+        layer, summary = self.layer(prefix, name), self.summary(prefix)
+        chosen = layer.value >= (-np.inf if least is None else least)
+        if box:
+            (west, south, east, north), cells = box, layer.grid.cells
+            across = east - west if east >= west else east - west + 360
+            chosen &= (
+                (cells.latitudes >= south) & (cells.latitudes <= north) & ((cells.longitudes - west) % 360 <= across)
+            )
+        geometries = geojson.cell_geometries(layer.grid, chosen)
+        labels = {key: summary[key] for key in ("simulated", "predicted", "preliminary")} | {
+            "provisional_site_model": summary["site_model"]["provisional"]
+        }
+        features = geojson.cell_features(
+            layer.measure, geometries, layer.value[chosen], layer.sigma[chosen], layer.extrapolated[chosen]
+        )
+        return b"".join(geojson.collection(labels, features))
+
+    async def _ordered(self, prefix: str, name: str, language: str) -> bytes:
+        """From a background worker, so that it delays neither a map nor another reader."""
+        service = self._service
+        made_later = (
+            key
+            for key, product in PRODUCTS.items()
+            if not product.essential and key != "impact" and re.fullmatch(product.files, name)
+        )
+        product = found(next(made_later, None), "file")
+        folder, deadline = (
+            f"{prefix}/{(language := language if product in _IN_TWO_LANGUAGES else 'en')}",
+            time.monotonic() + _WAIT_S,
+        )
+
+        def order() -> None:
+            with service.writing() as connection:
+                if not connection.execute(jobs.named("product", key := f"{prefix} {product} {language}")).first():
+                    jobs.request(connection, "product", [key])
+
+        ordered = False
+        while await run_in_threadpool(service.storage.get, f"{folder}/{product}.made") is None:
+            if time.monotonic() > deadline:
+                raise HTTPException(503, "No worker has made the file yet. Try again.", {"Retry-After": "5"})
+            if not ordered:
+                await run_in_threadpool(order)
+            ordered = True
+            await asyncio.sleep(2 * _POLL_S)
+        return found(await run_in_threadpool(service.storage.get, f"{folder}/{name}"), "file in this version")
+
+
+async def _catalogue(request: Request) -> Catalogue:
+    return request.app.state.catalogue
+
+
+Files = Annotated[Catalogue, Depends(_catalogue)]

@@ -1,0 +1,192 @@
+"""Events, and the news of them."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from typing import Annotated, Any, Literal
+
+import orjson
+import sqlalchemy as sa
+from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi.responses import StreamingResponse
+from lxml import etree
+from starlette.concurrency import run_in_threadpool
+
+from remezon.api import models
+from remezon.api.access import Shared
+from remezon.api.catalogue import Files
+from remezon.api.maps import ANY_FILE
+from remezon.api.problems import found
+from remezon.api.replies import Blob
+from remezon.domain.event import iso_time
+from remezon.products.kmz import add
+from remezon.products.scales import ROMAN, level_of
+from remezon.products.summary import described
+from remezon.store import codec, events, tables
+from remezon.store.database import Row
+from remezon.store.tables import changes, versions
+
+router = APIRouter(tags=["events"])
+_LISTED = (
+    tables.events.select()
+    .where(tables.events.c.map_version > 0)
+    .order_by(tables.events.c.time_s.desc(), tables.events.c.id)
+)
+_HEARTBEAT_S = 5.0
+
+
+def item_of(row: Row) -> dict[str, Any]:
+    problem = row.problem and described(codec.to_notice(row.problem))
+    description = (row.origin["description"] or row.origin["id"]) if row.origin else ""
+    return {
+        **row._mapping,
+        "time": row.time_s,
+        "located": row.origin is not None,
+        "description": description,
+        "problem": problem,
+    }
+
+
+@router.get("/events", response_model=models.Page[models.Event])
+def list_events(
+    service: Shared,
+    files: Files,
+    paging: models.Paged,
+    start: models.Moment | None = None,
+    end: models.Moment | None = None,
+    min_magnitude: Annotated[float | None, Query(ge=-3, le=10)] = None,
+    max_magnitude: Annotated[float | None, Query(ge=-3, le=10)] = None,
+    bbox: models.Box = None,
+    region: models.Text | None = None,
+    simulated: bool | None = None,
+    state: Literal["active", "withdrawn", "merged"] = "active",
+    q: Annotated[models.Text | None, Query(description="Part of a name, a region or a date")] = None,
+) -> Any:
+    """Those that have a map, the newest first."""
+    column = tables.events.c
+    tests = [column.state == state]
+    tests += [column.time_s >= start.timestamp()] if start else []
+    tests += [column.time_s <= end.timestamp()] if end else []
+    tests += [column.magnitude >= min_magnitude] if min_magnitude is not None else []
+    tests += [column.magnitude <= max_magnitude] if max_magnitude is not None else []
+    tests += [column.region == region] if region else []
+    tests += [column.simulated == simulated] if simulated is not None else []
+    if bbox:
+        west, south, east, north = map(float, bbox.split(","))
+        tests += [
+            column.latitude.between(south, north),
+            (sa.and_ if west <= east else sa.or_)(column.longitude >= west, column.longitude <= east),
+        ]
+    if q:
+        texts = column.region, column.origin["description"].as_string(), column.origin["id"].as_string()
+        tests.append(
+            sa.or_(
+                column.id.icontains(q.replace("-", ""), autoescape=True),
+                column.id == q,
+                *(text.icontains(q, autoescape=True) for text in texts),
+            )
+        )
+    page = paging.of(service, _LISTED.where(*tests), item_of)
+    for item in page["items"]:
+        files.note_latest(item["id"], item["map_version"])
+    return page
+
+
+@router.get("/events/{event_id}", response_model=models.EventDetail)
+def get_event(service: Shared, files: Files, event_id: str) -> Any:
+    with service.db.reading() as connection:
+        event = found(events.get(connection, event_id), "event")
+        rows = connection.execute(
+            versions.select().where(versions.c.event_id == event_id).order_by(versions.c.version)
+        ).all()
+    files.note_latest(event_id, event.map_version)
+    return item_of(event) | {
+        "summary": files.summary(rows[-1].prefix) if rows else None,
+        "versions": [{**row._mapping, "made": row.made_s} for row in rows],
+    }
+
+
+@router.get("/events/{event_id}/log", response_model=models.Page[models.Change])
+def event_log(service: Shared, paging: models.Paged, event_id: str) -> Any:
+    """Every version and every act of an operator, the newest first."""
+    query = changes.select().where(changes.c.event_id == event_id).order_by(changes.c.id.desc())
+    return paging.of(service, query, lambda row: {**row._mapping, "time": row.time_s})
+
+
+@router.get(
+    "/stream",
+    response_class=StreamingResponse,
+    responses={200: {"description": "Events", "content": {"text/event-stream": {}}}},
+)
+async def stream(
+    service: Shared, files: Files, last_event_id: Annotated[int | None, Header(ge=0, le=2**62)] = None
+) -> Response:
+    """Server-sent events: `version` for each new map, `change` for anything else, and `alive` every few seconds."""
+
+    async def lines() -> AsyncIterator[bytes]:
+        files.listeners.add(queue := asyncio.Queue[Row](1000))
+        try:
+            since = changes.select().where(changes.c.id > (last_event_id or 0)).order_by(changes.c.id).limit(1000)
+            waiting, sent = [] if last_event_id is None else await run_in_threadpool(service.db.all, since), 0
+            yield b"retry: 2000\nevent: alive\ndata: {}\n\n"
+            while True:
+                try:
+                    row = waiting.pop(0) if waiting else await asyncio.wait_for(queue.get(), _HEARTBEAT_S)
+                except TimeoutError:
+                    yield b"event: alive\ndata: {}\n\n"
+                    continue
+                if row.id > sent:
+                    sent, data = row.id, orjson.dumps({"event_id": row.event_id, "kind": row.kind, **row.details})
+                    yield b"id: %d\nevent: %b\ndata: %b\n\n" % (
+                        row.id,
+                        b"version" if row.kind == "version" else b"change",
+                        data,
+                    )
+        finally:
+            files.listeners.discard(queue)
+
+    return StreamingResponse(
+        lines(), media_type="text/event-stream", headers={"cache-control": "no-store", "x-accel-buffering": "no"}
+    )
+
+
+@router.get("/feed.atom", response_class=Response, responses=ANY_FILE)
+def atom_feed(request: Request, service: Shared, drills: bool = False) -> Response:
+    """The latest fifty events, each with a link to its CAP message."""
+    table, base = tables.events, service.settings.public_url.rstrip("/") or str(request.base_url).rstrip("/")
+    latest = _LISTED.add_columns(versions.c.made_s).join(
+        versions, (versions.c.event_id == table.c.id) & (versions.c.version == table.c.map_version)
+    )
+    rows = service.db.all(
+        latest.where(table.c.state == "active", sa.true() if drills else ~table.c.simulated).limit(50)
+    )
+    root = etree.Element("feed", xmlns="http://www.w3.org/2005/Atom")
+    for tag, text in {
+        "id": f"{base}/api/v1/feed.atom",
+        "title": "Remezón",
+        "updated": iso_time(max((row.made_s for row in rows), default=0)),
+    }.items():
+        add(root, tag, text)
+    add(root, "author", name="Remezón")
+    add(root, "link").attrib.update({"rel": "self", "href": f"{base}/api/v1/feed.atom"})
+    for row in rows:
+        words = [
+            "DRILL" * row.simulated,
+            f"M {row.magnitude:.1f}" if row.magnitude else "",
+            item_of(row)["description"],
+            iso_time(round(row.time_s)),
+        ]
+        about = f"Version {row.map_version}, {row.status}, from {row.stations_used} stations." + (
+            f" Intensity up to {ROMAN[level_of(row.max_mmi)]}." if row.max_mmi else ""
+        )
+        entry = add(
+            root,
+            "entry",
+            id=f"urn:remezon:{row.id}",
+            title=" · ".join(filter(None, words)),
+            updated=iso_time(row.made_s),
+            summary=about,
+        )
+        cap = f"{base}/api/v1/events/{row.id}/maps/{row.map_version}/cap.xml"
+        add(entry, "link").attrib.update({"rel": "alternate", "type": "application/cap+xml", "href": cap})
+        add(entry, "link").attrib.update({"rel": "alternate", "type": "text/html", "href": f"{base}/#/events/{row.id}"})
+    return Blob.of("feed.atom", etree.tostring(root, xml_declaration=True, encoding="UTF-8")).reply(request.headers)

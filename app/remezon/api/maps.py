@@ -1,0 +1,147 @@
+"""A version's files, tiles, tables and values."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import orjson
+from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from remezon.api.catalogue import Catalogue, Files, VersionName
+from remezon.api.models import Box, Point
+from remezon.api.replies import FOR_EVER, REVALIDATE, Blob
+from remezon.domain.measure import MMI, level_named
+from remezon.domain.places import Position
+from remezon.mapping.estimator import Estimate
+from remezon.mapping.validation import Z_90
+from remezon.products import overlay
+from remezon.products.tables import rounded
+
+router = APIRouter(prefix="/events/{event_id}", tags=["maps"])
+FileName = Annotated[str, Path(pattern=r"^[a-z][\w.]{0,60}$", examples=["pga.geojson"])]
+VersionQuery = Annotated[str, Query(pattern=r"^(latest|[1-9]\d{0,8})$")]
+ANY_FILE: dict[int | str, dict[str, Any]] = {200: {"description": "The file", "content": {"*/*": {}}}}
+
+
+def cache_rule(request: Request, version: str) -> str:
+    shared = "private" if request.app.state.service.settings.private_reads else "public"
+    return f"{shared}, {REVALIDATE if version == 'latest' else FOR_EVER}"
+
+
+@router.get("/maps/{version}/{name}", response_class=Response, responses=ANY_FILE)
+async def map_file(
+    request: Request,
+    files: Files,
+    event_id: str,
+    version: VersionName,
+    name: FileName,
+    bbox: Box = None,
+    least: Annotated[
+        float | None,
+        Query(alias="min", allow_inf_nan=False, ge=-1e9, le=1e9, description="Cells of this value or more"),
+    ] = None,
+    lang: Literal["en", "es"] = "en",
+) -> Response:
+    """Any file that `remezon map` writes. `bbox` and `min` cut the cells' GeoJSON. Ranges are served."""
+    number = await files.number(event_id, version)
+    if name.endswith(".geojson") and (bbox or least is not None):
+
+        def cut() -> Blob:
+            box = [float(edge) for edge in bbox.split(",")] if bbox else None
+            return Blob.of(
+                name, files.cells(files.version(event_id, number).prefix, name.removesuffix(".geojson"), box, least)
+            )
+
+        blob = await run_in_threadpool(cut)
+    else:
+        blob = await files.file(event_id, number, name, lang)
+    return blob.reply(request.headers, cache_rule(request, version))
+
+
+@router.get("/maps/{version}/tiles/{measure}/{z}/{x}/{y}.png", response_class=Response, responses=ANY_FILE)
+async def map_tile(
+    request: Request,
+    files: Files,
+    event_id: str,
+    version: VersionName,
+    measure: Annotated[str, Path(pattern=r"^[a-z][\w.]{0,20}$", examples=["pga"])],
+    z: Annotated[int, Path(ge=0, le=20)],
+    x: Annotated[int, Path(ge=0, lt=2**20)],
+    y: Annotated[int, Path(ge=0, lt=2**20)],
+) -> Response:
+    """An XYZ tile in Web Mercator, of a measure or of `uncertainty`."""
+    number = await files.number(event_id, version)
+    if max(x, y) >= 2**z:
+        raise HTTPException(404, "There is no such tile at this zoom.")
+
+    def draw() -> Blob:
+        layer, scale, classes = files.coloured(files.version(event_id, number).prefix, measure)
+        return Blob.of("tile.png", overlay.tile(layer.grid, scale, classes, z, x, y))
+
+    blob = await files.once((event_id, number, measure, z, x, y), lambda: run_in_threadpool(draw))
+    return blob.reply(request.headers, cache_rule(request, version))
+
+
+@router.get("/point", response_model=Point, responses={204: {"description": "No value there"}})
+async def point(
+    files: Files,
+    event_id: str,
+    lat: Annotated[float, Query(ge=-90, le=90, examples=[-12.05])],
+    lon: Annotated[float, Query(ge=-180, le=180, examples=[-77.04])],
+    version: VersionQuery = "latest",
+    exceed: Annotated[str | None, Query(max_length=40, examples=["pga=100"])] = None,
+    outside: Annotated[Literal["404", "204"], Query(description="The status for a place with no value")] = "404",
+) -> Any:
+    """The values of the cell that holds the place, as in the GeoTIFFs."""
+    number = await files.number(event_id, version)
+    values = await run_in_threadpool(_values_at, files, event_id, number, Position(lat, lon), exceed)
+    if values is None and outside == "404":
+        raise HTTPException(404, "The place is outside the map, or at sea.")
+    return values or Response(status_code=204)
+
+
+def _values_at(
+    files: Catalogue, event_id: str, number: int, position: Position, exceed: str | None
+) -> dict[str, Any] | None:
+    row = files.version(event_id, number)
+    layers = [files.layer(row.prefix, name) for name in files.measures(row.prefix)]
+    if (cell := layers[0].grid.cell_at(position)) is None or np.isnan(layers[0].value[cell]):
+        return None
+    wanted, level = level_named(exceed, [layer.measure for layer in layers]) if exceed else (None, 0.0)
+    reply: dict[str, Any] = {
+        **position._asdict(),
+        "version": number,
+        "simulated": row.simulated,
+        "extrapolated": bool(layers[0].extrapolated[cell]),
+        "measures": {},
+    }
+    for layer in layers:
+        measure, value, sigma = layer.measure, float(layer.value[cell]), float(layer.sigma[cell])
+        reach = np.array([-Z_90, Z_90]) * sigma
+        low, high = np.clip(value + reach, 1, 10) if measure == MMI else value * np.exp(reach)
+        chance = (
+            Estimate(np.array([value]), np.array([sigma])).chance_over(level, measure)[0] if measure == wanted else None
+        )
+        reply["measures"][measure.name] = {
+            key: rounded(each)
+            for key, each in {"value": value, "sigma": sigma, "low": low, "high": high, "chance": chance}.items()
+        }
+        reply |= {measure.column: rounded(value), measure.sigma_column: rounded(sigma)}
+    return reply
+
+
+async def _table(files: Catalogue, event_id: str, version: str, name: str) -> dict[str, list[dict[str, Any]]]:
+    view = await files.file(event_id, await files.number(event_id, version), "view.json", "en")
+    return {"items": orjson.loads(view.content)[name]}
+
+
+@router.get("/districts")
+async def districts(files: Files, event_id: str, version: VersionQuery = "latest") -> dict[str, list[dict[str, Any]]]:
+    """The rows of districts.csv, the worst first."""
+    return await _table(files, event_id, version, "districts")
+
+
+@router.get("/facilities")
+async def facilities(files: Files, event_id: str, version: VersionQuery = "latest") -> dict[str, list[dict[str, Any]]]:
+    """The rows of facilities.csv, in the order of inspection."""
+    return await _table(files, event_id, version, "facilities")

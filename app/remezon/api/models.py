@@ -1,0 +1,241 @@
+"""The shapes of requests and replies."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Any, Generic, Literal, TypeVar
+
+import sqlalchemy as sa
+from fastapi import Depends, Path, Query, Request
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from remezon.domain.event import iso_time
+from remezon.store.service import Service
+
+T = TypeVar("T")
+MOST = 2**31 - 1
+Text = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+Serial = Annotated[int, Path(ge=1, le=MOST)]
+Time = Annotated[
+    str,
+    BeforeValidator(lambda value: iso_time(value) if isinstance(value, float | int) else value),
+    Field(examples=["2021-06-23T02:54:17Z"]),
+]
+
+
+def _in_our_era(time: datetime) -> datetime:
+    if not 1700 < time.year < 2250:
+        raise ValueError("the year is out of range")
+    return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+Moment = Annotated[datetime, AfterValidator(_in_our_era)]
+Box = Annotated[
+    str | None,
+    Query(
+        pattern=r"^-?\d{1,3}(\.\d+)?(, ?-?\d{1,3}(\.\d+)?){3}$",
+        description="west,south,east,north",
+        examples=["-77.1,-12.1,-77.0,-12.0"],
+    ),
+]
+
+
+class Page(BaseModel, Generic[T]):
+    items: list[T]
+    total: int
+    next: str | None = Field(description="The address of the next page")
+
+
+class Paging:
+    def __init__(
+        self,
+        request: Request,
+        limit: Annotated[int, Query(ge=1, le=5000)] = 100,
+        offset: Annotated[int, Query(ge=0, le=MOST)] = 0,
+    ) -> None:
+        self._url, self._limit, self._offset = request.url, limit, offset
+
+    def of(self, service: Service, query: Any, shape: Any) -> dict[str, Any]:
+        with service.db.reading() as connection:
+            total = connection.scalar(sa.select(sa.func.count()).select_from(query.order_by(None).subquery())) or 0
+            rows = connection.execute(query.limit(self._limit).offset(self._offset)).all()
+        return self._page([shape(row) for row in rows], total)
+
+    def among(self, items: list[Any]) -> dict[str, Any]:
+        return self._page(items[self._offset : self._offset + self._limit], len(items))
+
+    def _page(self, items: list[Any], total: int) -> dict[str, Any]:
+        following = self._url.include_query_params(offset=self._offset + self._limit)
+        more = self._offset + self._limit < total
+        return {"items": items, "total": total, "next": f"{following.path}?{following.query}" if more else None}
+
+
+Paged = Annotated[Paging, Depends()]
+
+
+class Message(BaseModel):
+    code: str = Field(examples=["clipped"])
+    message: str
+    message_es: str
+    file: str | None
+
+
+class Event(BaseModel):
+    id: str = Field(examples=["20210623T025417-3fa2c1"])
+    time: Time
+    map_version: int
+    stations_used: int
+    status: Literal["predicted", "preliminary", "final"] | None
+    state: Literal["active", "withdrawn", "merged"]
+    merged_into: str | None
+    simulated: bool
+    located: bool = Field(description="False while there is no origin, and the place is the strongest station's")
+    latitude: float
+    longitude: float
+    depth_km: float | None
+    magnitude: float | None
+    description: str
+    region: str | None
+    max_pga_gal: float | None
+    max_mmi: float | None
+    excluded: list[str]
+    problem: Message | None = Field(description="Why the latest version is not of the latest inputs")
+
+
+class Version(BaseModel):
+    version: int
+    made: Time
+    status: Literal["predicted", "preliminary", "final"]
+    simulated: bool
+    stations_used: int
+    max_pga_gal: float | None
+    max_mmi: float | None
+    reviewed_by: str | None
+    pruned: bool = Field(description="Its files have passed their retention")
+
+
+class EventDetail(Event):
+    summary: dict[str, Any] | None = Field(description="The latest version's summary.json")
+    versions: list[Version]
+
+
+class Change(BaseModel):
+    time: Time
+    kind: str = Field(examples=["station_excluded"])
+    actor: str = Field(description="The token's name; empty for the service itself")
+    details: dict[str, Any]
+
+
+class Given(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Origin(Given):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "time": "2021-06-23T02:54:17Z",
+                    "latitude": -12.87,
+                    "longitude": -76.85,
+                    "depth_km": 32,
+                    "magnitude": 6.0,
+                }
+            ]
+        }
+    )
+
+    time: Moment | None = Field(None, description="For a new event, now; for a correction, unchanged")
+    latitude: float = Field(ge=-90, le=90)
+    longitude: float = Field(ge=-180, le=180)
+    depth_km: float | None = Field(None, ge=-10, le=800)
+    magnitude: float = Field(ge=0, le=10)
+    description: Text = ""
+    kind: Literal["crustal", "interface", "slab"] | None = None
+
+
+class NewEvent(Origin):
+    simulated: bool = Field(False, description="A drill")
+
+
+class Filters(Given):
+    regions: list[Text] = Field([], max_length=50)
+    min_pga_gal: float | None = Field(None, ge=0, le=1e5)
+    min_mmi: float | None = Field(None, ge=0, le=12)
+    versions: Literal["first", "every"] = "every"
+    stage: Literal["any", "preliminary", "final"] = Field("any", description="A prediction counts as preliminary")
+    drills: bool = False
+    network: bool = Field(True, description="Also tell when the network goes quiet, and when it is back")
+
+
+class NewWebhook(Filters):
+    url: str = Field(max_length=2000, examples=["https://example.org/hooks/remezon"])
+
+
+class Webhook(NewWebhook):
+    id: int
+    owner: str
+    secret: str | None = Field(None, description="Shown once, on creation")
+
+
+class Delivery(BaseModel):
+    id: int
+    message_id: str
+    kind: str
+    event_id: str
+    state: Literal["pending", "delivered", "failed"]
+    created: Time
+    attempts: list[dict[str, Any]]
+
+
+class File(BaseModel):
+    id: int
+    name: str
+    sha256: str
+    size: int
+    source: str
+    format: str
+    state: Literal["waiting", "read", "refused", "spent"]
+    arrived: Time
+    notices: list[Message]
+
+
+class Health(BaseModel):
+    state: Literal["live", "late", "silent", "wrong_clock"]
+    last_packet: Time
+    latency_s: float
+    gaps: int = Field(description="Since the ingestor started")
+    corrupt_packets: int
+    noise_gal: float | None
+
+
+class Station(BaseModel):
+    id: str = Field(examples=["REDACIS.CAL001"])
+    network: str
+    code: str
+    latitude: float | None
+    longitude: float | None
+    amplification: float | None
+    health: Health | None = Field(description="Of a station that has been heard over SeedLink")
+    site: dict[str, Any] | None = Field(
+        description="A row of hv.csv. Its source says whether f_d is measured or published"
+    )
+
+
+class Value(BaseModel):
+    value: float
+    sigma: float = Field(description="Of the natural logarithm; for intensity, in its own units")
+    low: float = Field(description="The lower end of the 90 % range")
+    high: float
+    chance: float | None = Field(None, description="Of exceeding the level asked for")
+
+
+class Point(BaseModel):
+    model_config = ConfigDict(
+        extra="allow", json_schema_extra={"description": "Also has each column of sites.csv, such as pga_gal."}
+    )
+
+    latitude: float
+    longitude: float
+    version: int
+    simulated: bool
+    extrapolated: bool
+    measures: dict[str, Value]

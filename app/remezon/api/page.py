@@ -1,0 +1,157 @@
+"""The operator's page, and what it needs to start."""
+
+import sqlite3
+from contextlib import closing
+from functools import cache
+from pathlib import Path as FilePath
+from typing import Annotated, Any
+
+import numpy as np
+from fastapi import APIRouter, Path, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from remezon.api.access import COOKIE, Bearer, Shared, holder
+from remezon.api.catalogue import Files
+from remezon.api.maps import ANY_FILE
+from remezon.api.problems import found
+from remezon.api.replies import Blob
+from remezon.domain.measure import MMI, PGA, PGV, psa
+from remezon.domain.places import Places
+from remezon.mapping.coverage import land_cells
+from remezon.products import overlay
+from remezon.products.scales import AMPLIFICATION, UNCERTAINTY, scale_of
+from remezon.products.view import backdrop_of
+from remezon.readers.coast import land_near
+from remezon.sites.rasters import RasterSiteModel
+from remezon.store.database import mark
+from remezon.store.tokens import holder_of
+from remezon.version import __version__
+
+assets, session, router = APIRouter(include_in_schema=False), APIRouter(tags=["page"]), APIRouter(tags=["page"])
+_WEB = FilePath(__file__).parents[1] / "web"
+
+
+@cache
+def _names() -> set[str]:
+    return {path.relative_to(_WEB).as_posix() for path in _WEB.rglob("*") if path.is_file()}
+
+
+@cache
+def _asset(name: str) -> Blob:
+    return Blob.of(name, (_WEB / name).read_bytes())
+
+
+@assets.get("/")
+def page(request: Request) -> Response:
+    return _asset("index.html").reply(request.headers)
+
+
+@assets.get("/docs")
+def api_docs(request: Request) -> Response:
+    return _asset("docs.html").reply(request.headers)
+
+
+@assets.get("/static/{name:path}")
+def asset(request: Request, name: str) -> Response:
+    return _asset(found(name if name in _names() else None, "file")).reply(request.headers)
+
+
+@assets.get("/basemap/{z}/{x}/{y}")
+def basemap_tile(
+    request: Request,
+    service: Shared,
+    z: Annotated[int, Path(ge=0, le=22)],
+    x: Annotated[int, Path(ge=0, le=2**22)],
+    y: Annotated[int, Path(ge=0, le=2**22)],
+) -> Response:
+    path = found(service.settings.basemap if FilePath(service.settings.basemap).is_file() else None, "street map")
+    with closing(sqlite3.connect(f"{FilePath(path).resolve().as_uri()}?mode=ro", uri=True)) as tiles:
+        row = tiles.execute(
+            "SELECT tile_data FROM tiles WHERE zoom_level = ? AND tile_column = ? AND tile_row = ?",
+            (z, x, 2**z - 1 - y),
+        ).fetchone()
+    if row is None:
+        return Response(status_code=204)
+    return Blob.of("tile.png" if row[0].startswith(b"\x89PNG") else "tile.jpg", row[0]).reply(
+        request.headers, "max-age=86400"
+    )
+
+
+@session.get("/session")
+def access(request: Request, service: Shared) -> dict[str, bool]:
+    """Whether this client must sign in before it can read."""
+
+    return {
+        "must_sign_in": service.settings.private_reads
+        and holder_of(service.db, request.cookies.get(COOKIE, "")) is None
+    }
+
+
+@session.post("/session")
+def sign_in(request: Request, response: Response, service: Shared, bearer: Bearer) -> dict[str, Any]:
+    """Checks a token, and sets a cookie that lets this browser read."""
+    token = holder(service, secret := bearer.credentials if bearer else None)
+    response.set_cookie(COOKIE, secret or "", httponly=True, samesite="strict", secure=request.url.scheme == "https")
+    return {"name": token.name, "scopes": token.scopes.split()}
+
+
+@session.delete("/session", status_code=204)
+def sign_out(response: Response, service: Shared, bearer: Bearer) -> None:
+    holder(service, bearer.credentials if bearer else None)
+    response.delete_cookie(COOKIE)
+
+
+@router.get("/about")
+def about(service: Shared) -> dict[str, Any]:
+    """The regions, the colour scales, and whether the network is quiet."""
+    scales = {measure.kind: scale_of(measure) for measure in (MMI, PGA, PGV, psa(1))} | {
+        "uncertainty": UNCERTAINTY,
+        "amplification": AMPLIFICATION,
+    }
+    with service.db.reading() as connection:
+        network = mark(connection, "network")
+    regions = [
+        {
+            "name": one.name,
+            "time_zone": one.time_zone,
+            "bounds": one.grid.bounds,
+            "site": one.site.quality if one.site.all else None,
+        }
+        for one in service.regions.values()
+    ]
+    basemap = service.settings.basemap
+    return {
+        "version": __version__,
+        "regions": regions,
+        "scales": {name: scale._asdict() for name, scale in scales.items()},
+        "network": network,
+        "basemap": basemap if not basemap or "://" in basemap else "basemap/{z}/{x}/{y}",
+    }
+
+
+@router.get("/regions/{name}/{file}", response_class=Response, responses=ANY_FILE)
+async def region_file(
+    request: Request,
+    service: Shared,
+    files: Files,
+    name: str,
+    file: Annotated[str, Path(pattern=r"^(backdrop\.json|amplification\.png)$")],
+) -> Response:
+    """The region's coast and names; or its amplification of PGA, as a picture in Web Mercator."""
+    region = found(service.regions.get(name), "region")
+
+    def make() -> Blob:
+        if file == "backdrop.json":
+            return Blob.of(file, backdrop_of(region.grid, region, None))
+
+        modelled = RasterSiteModel(region.site).at(region.grid.cells, PGA)
+        land = land_near(region.grid)
+        shown = ~modelled.assumed & (land.is_empty or land_cells(region.grid, land, Places.of([])))
+        return Blob.of(
+            file,
+            overlay.whole(
+                region.grid, AMPLIFICATION, overlay.classes_of(AMPLIFICATION, np.where(shown, modelled.factor, np.nan))
+            ),
+        )
+
+    return (await files.once((name, file), lambda: run_in_threadpool(make))).reply(request.headers)

@@ -1,0 +1,86 @@
+"""Files that come in."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, HTTPException, Query, Request
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import UploadFile
+
+from remezon.api import models
+from remezon.api.access import Shared, allowed_to
+from remezon.api.problems import found
+from remezon.products.summary import described
+from remezon.store import codec, events, intake
+from remezon.store.database import Row
+from remezon.store.tables import files
+
+router = APIRouter(prefix="/records", tags=["records"])
+Sender = Annotated[str, allowed_to("records")]
+Units = Annotated[
+    Literal["m/s2", "cm/s2", "gal", "g", "%g", "m/s", "cm/s"] | None, Query(description="For files that give none")
+]
+_BYTES = {"type": "string", "format": "binary"}
+_BODY = {
+    "application/octet-stream": {"schema": _BYTES},
+    "multipart/form-data": {"schema": {"type": "object", "properties": {"files": {"type": "array", "items": _BYTES}}}},
+}
+
+
+def _item(row: Row) -> dict[str, Any]:
+    return {
+        **row._mapping,
+        "arrived": row.arrived_s,
+        "notices": [described(codec.to_notice(each)) for each in row.notices or ()],
+    }
+
+
+@router.post("", status_code=202, openapi_extra={"requestBody": {"required": True, "content": _BODY}})
+async def upload(
+    request: Request,
+    service: Shared,
+    actor: Sender,
+    name: models.Text = "upload",
+    units: Units = None,
+    drill: bool = False,
+) -> dict[str, list[models.File]]:
+    """Anything that the drop folder takes, as the body or as form files. It is stored before the reply is sent."""
+    if request.headers.get("content-type", "").startswith("multipart/form-data"):
+        async with request.form() as form:
+            named = [
+                (part.filename or name, await part.read())
+                for _, part in form.multi_items()
+                if isinstance(part, UploadFile)
+            ]
+    else:
+        named = [(name, await request.body())]
+    if not any(content for _, content in named):
+        raise HTTPException(422, "The request holds no file.")
+
+    def store() -> list[Row]:
+        accepted = intake.accept(service, named, f"token {actor}", units=units or "", drill=drill)
+        return service.db.all(files.select().where(files.c.id.in_([each.id for each in accepted])).order_by(files.c.id))
+
+    return {"items": [models.File(**_item(row)) for row in await run_in_threadpool(store)]}
+
+
+@router.get("", response_model=models.Page[models.File])
+def list_files(
+    service: Shared, paging: models.Paged, state: Literal["waiting", "read", "refused"] | None = None
+) -> Any:
+    """The newest first. A refused file has its reason."""
+    query = files.select().order_by(files.c.id.desc())
+    return paging.of(service, query.where(files.c.state == state) if state else query, _item)
+
+
+@router.get("/{file_id}", response_model=models.File)
+def get_file(service: Shared, file_id: models.Serial) -> Any:
+    return _item(found(service.db.first(files.select().where(files.c.id == file_id)), "file"))
+
+
+@router.post("/{file_id}/retry", status_code=204)
+def retry_file(service: Shared, actor: Sender, file_id: models.Serial, units: Units = None) -> None:
+    """Reads it again from the archive."""
+    found(service.db.first(files.select().where(files.c.id == file_id, files.c.state != "spent")), "file")
+    with service.writing() as connection:
+        intake.retry(connection, file_id, units)
+        events.log_change(connection, "", "file_retried", actor, file=file_id)

@@ -1,0 +1,142 @@
+"""What the operator's page needs of a map, and little else."""
+
+from typing import Any
+
+import numpy as np
+import orjson
+import rasterio.features
+import shapely
+
+from remezon.domain.arrays import Bools
+from remezon.domain.grid import Grid
+from remezon.domain.intensity import intensity
+from remezon.domain.measure import MMI
+from remezon.domain.region import Region
+from remezon.mapping.coverage import affine_of
+from remezon.mapping.result import MapResult
+from remezon.products.briefing import CAUTIONS
+from remezon.products.impact import district_rows, facility_rows
+from remezon.products.summary import described
+from remezon.products.tables import rounded
+from remezon.readers.coast import land_near
+from remezon.readers.gazetteer import towns_within
+
+_MOST_TOWNS = 150
+
+
+def view_of(result: MapResult) -> bytes:
+    shaking, stations = result.shaking, list[dict[str, Any]]()
+    for peaks in result.stations:
+        recorded = {measure.name: rounded(value, 4) for measure, value in peaks.values.items()}
+        if (source := shaking.intensity_source) and peaks.values.get(source, 0) > 0:
+            recorded["mmi"] = rounded(float(intensity(source, peaks.values[source])[0]), 3)
+        about = {
+            "id": peaks.station.id,
+            "position": peaks.station.position and list(peaks.position),
+            "status": str(peaks.status),
+            "has_record": bool(peaks.channels),
+        }
+        stations.append(
+            about
+            | {
+                "reasons": [described(each) for each in peaks.reasons],
+                "recorded": recorded,
+                "predicted": {},
+                "amplification": None,
+            }
+        )
+    for measure, model in reversed(shaking.models.items()):
+        for index, row in enumerate(model.rows):
+            stations[row]["amplification"] = rounded(model.observations.amplification.factor[index], 3)
+            if model.validation:
+                predicted = model.validation.predicted
+                stations[row]["predicted"][measure.name] = [
+                    rounded(predicted.value[index], 4),
+                    rounded(predicted.sigma[index], 3),
+                ]
+    leading = shaking.models.get(shaking.leading)
+    check = leading.validation if leading and len(leading.rows) > 2 else None
+    view = {
+        "bounds": list(result.gridded.grid.bounds),
+        "measures": [measure.name for measure in sorted(shaking.measures, key=lambda measure: measure != MMI)],
+        "inferred": [measure.name for measure in shaking.inferred],
+        "epicentre": result.event and list(result.event.epicentre),
+        "rupture": [[vertex[:2] for vertex in segment] for segment in result.event.rupture] if result.event else [],
+        "factor": check and rounded(float(np.exp(np.sqrt(np.mean(check.ln_errors**2)))), 3),
+        "coverage": check and rounded(check.coverage_90, 2),
+        "notices": [described(each) | {"caution": each.code in CAUTIONS} for each in result.notices],
+        "stations": stations,
+        "districts": district_rows(result),
+        "facilities": facility_rows(result),
+    }
+    return orjson.dumps(view)
+
+
+def _rings(grid: Grid, shape: Any) -> list[Any]:
+    """As [latitude, longitude], with longitudes that run on past 180 from the grid's west edge."""
+    rings = []
+    for ring in shapely.get_rings(shapely.get_parts(shapely.get_parts(shape))):
+        places = grid.unproject(*shapely.get_coordinates(ring).T)
+        rings.append(np.column_stack([places.latitudes, _from_west(grid, places.longitudes)]).round(4).tolist())
+    return rings
+
+
+def _from_west(grid: Grid, longitudes: Any) -> Any:
+    return (longitudes - grid.bounds.west + 90) % 360 + grid.bounds.west - 90
+
+
+def backdrop_of(grid: Grid, region: Region | None, extrapolated: Bools | None) -> bytes:
+    """The land, names and boundaries around a map, and the outline of its extrapolated part."""
+    west, _, _, north = grid.extent_m
+    margin = round(0.75 * max(grid.shape))
+    wide = Grid(
+        grid.crs,
+        west - margin * grid.cell_m,
+        north + margin * grid.cell_m,
+        grid.cell_m,
+        grid.rows + 2 * margin,
+        grid.columns + 2 * margin,
+    )
+    land = shapely.get_parts(land_near(wide).simplify(grid.cell_m / 4))
+    beyond = []
+    if extrapolated is not None:
+        mask = extrapolated.reshape(grid.shape)
+        cells = [
+            shapely.geometry.shape(each)
+            for each, _ in rasterio.features.shapes(mask.astype("u1"), mask, transform=affine_of(grid))
+        ]
+        beyond = _rings(grid, shapely.simplify(np.array(cells, object), grid.cell_m * 0.75))
+    outlines = [
+        (each.name, each.outline.simplify(0.0003))
+        for each in (region.exposure.districts if region else ())
+        if each.outline
+    ]
+    backdrop = {
+        "bounds": list(wide.bounds),
+        "land": _rings(grid, land[shapely.area(land) > grid.cell_m**2]),
+        "extrapolated": beyond,
+        "towns": [
+            [
+                town.name,
+                round(town.position.latitude, 4),
+                round(_from_west(grid, town.position.longitude), 4),
+                town.population,
+            ]
+            for town in list(
+                {
+                    t.name: t for t in [*towns_within(grid.bounds)[:_MOST_TOWNS], *towns_within(wide.bounds)[:30]]
+                }.values()
+            )
+        ],
+        "districts": [
+            [
+                name,
+                [
+                    shapely.get_coordinates(ring)[:, ::-1].round(4).tolist()
+                    for ring in shapely.get_rings(shapely.get_parts(shape))
+                ],
+            ]
+            for name, shape in outlines
+        ],
+    }
+    return orjson.dumps(backdrop)

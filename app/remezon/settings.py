@@ -1,0 +1,108 @@
+"""The service's settings, from the environment. docs/service.md lists them."""
+
+import ipaddress
+import re
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import urlsplit
+
+from pydantic import BeforeValidator, Field, ValidationError, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from remezon.domain.errors import RemezonError
+from remezon.domain.notices import notice
+from remezon.domain.units import parse_unit
+
+
+def _items(value: Any) -> Any:
+    return [item.strip() for item in value.split(",") if item.strip()] if isinstance(value, str) else value
+
+
+Items = Annotated[list[str], NoDecode, BeforeValidator(_items)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="REMEZON_", env_ignore_empty=True)
+
+    data: Path = Path("remezon-data")
+    database_url: str = Field(default="", pattern=r"^$|^(postgres(ql)?(\+psycopg)?|sqlite)://")
+    broker_url: str = Field(default="", pattern=r"^$|^redis(s|\+socket)?://")
+    storage_url: str = Field(default="", pattern=r"^$|^s3://|^/")
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+    public_url: str = Field(default="", pattern=r"^$|^https?://\S+$")
+    regions: Items = []
+    units: str = ""
+    private_reads: bool = False
+    cors_origins: Items = ["*"]
+    upload_mb: int = Field(default=256, ge=1, le=512)
+    writes_per_minute: int = Field(default=600, ge=1)
+    webhook_allow: Items = []
+    basemap: str = ""
+    seedlink: Items = []
+    inventory: Items = []
+    event_feeds: Items = []
+    feed_seconds: float = Field(default=30, ge=0.2)
+    trigger_stations: int = Field(default=3, ge=2)
+    trigger_gal: float = Field(default=0.3, ge=0)
+    quiet_seconds: float = Field(default=120, ge=1)
+    reference_stations: Items = []
+    keep_days: float = Field(default=30, ge=0)
+
+    @field_validator("units")
+    @classmethod
+    def _known_unit(cls, text: str) -> str:
+        if text and parse_unit(text) is None:
+            raise ValueError("give m/s2, cm/s2 or g")
+        return text
+
+    @field_validator("webhook_allow")
+    @classmethod
+    def _hosts_or_networks(cls, items: list[str]) -> list[str]:
+        for item in items:
+            if not re.fullmatch(r"[A-Za-z][\w.-]*", item):
+                ipaddress.ip_network(item, strict=False)
+        return items
+
+    @field_validator("seedlink")
+    @classmethod
+    def _servers(cls, items: list[str]) -> list[str]:
+        for item in items:
+            parts = urlsplit(item if "://" in item else f"//{item}")
+            if not parts.hostname or parts.scheme not in ("", "tls") or parts.port == 0:
+                raise ValueError("give [tls://]HOST:PORT[/NET_STA:SELECTOR+...]")
+        return items
+
+    @field_validator("inventory", "basemap")
+    @classmethod
+    def _present(cls, given: str | list[str]) -> str | list[str]:
+        for item in [given] if isinstance(given, str) else given:
+            if item and not re.match("https?://", item) and not Path(item).exists():
+                raise ValueError(f"there is no {item}")
+        return given
+
+    @field_validator("event_feeds")
+    @classmethod
+    def _urls(cls, items: list[str]) -> list[str]:
+        if not all(re.match("https?://", item) for item in items):
+            raise ValueError("give http or https addresses")
+        return items
+
+    @property
+    def inbox(self) -> Path:
+        return self.data / "inbox"
+
+    @property
+    def address(self) -> str:
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
+        return self.public_url.rstrip("/") or f"http://{f'[{host}]' if ':' in host else host}:{self.port}"
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        problem = error.errors()[0]
+        raise RemezonError(
+            notice("bad_variable", name=f"REMEZON_{problem['loc'][0]}".upper(), cause=problem["msg"])
+        ) from None

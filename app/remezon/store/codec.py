@@ -1,0 +1,144 @@
+"""Domain values as JSON. What a release has stored must open in every later one: add keys, and never change one."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from remezon.domain.event import Event, Rupture
+from remezon.domain.measure import Measure, measure_named
+from remezon.domain.notices import Notice
+from remezon.domain.peaks import ChannelPeaks, Finding, Peaks, Status
+from remezon.domain.places import Position
+from remezon.domain.record import ChannelEpoch, ChannelId, Response
+from remezon.domain.station import Ground, Station
+
+Json = dict[str, Any]
+
+_EVENT = ("time_s", "depth_km", "magnitude", "id", "description", "time_slack_s", "simulated", "kind")
+_PEAKS = (
+    "arias_m_s",
+    "duration_5_95_s",
+    "input_unit",
+    "start_s",
+    "peak_s",
+    "timed_by_origin",
+    "highpass_hz",
+    "simulated",
+)
+
+
+def _position(pair: Any) -> Position | None:
+    return Position(*pair) if pair else None
+
+
+def _values(named: Json) -> dict[Measure, float]:
+    return {measure: value for name, value in named.items() if (measure := measure_named(name)) and value is not None}
+
+
+def _named(values: Mapping[Measure, float]) -> Json:
+    return {measure.name: float(value) for measure, value in values.items()}
+
+
+def from_notice(notice: Notice) -> Json:
+    def plain(value: Any) -> Any:
+        if isinstance(value, float):
+            return float(value) if math.isfinite(value) else math.copysign(1e308, value)
+        return (
+            from_notice(value) if isinstance(value, Notice) else value if isinstance(value, int | None) else str(value)
+        )
+
+    return {
+        "code": notice.code,
+        "params": {name: plain(value) for name, value in notice.params.items()},
+        "file": notice.file,
+    }
+
+
+def to_notice(data: Json) -> Notice:
+    params = {name: to_notice(value) if isinstance(value, dict) else value for name, value in data["params"].items()}
+    return Notice(data["code"], params, data["file"])
+
+
+def to_rupture(segments: Any) -> Rupture:
+    return tuple(tuple((y, x, z) for y, x, z in segment) for segment in segments)
+
+
+def from_event(event: Event) -> Json:
+    rupture = [[list(vertex) for vertex in segment] for segment in event.rupture]
+    return {"epicentre": list(event.epicentre), "rupture": rupture} | {name: getattr(event, name) for name in _EVENT}
+
+
+def to_event(data: Json) -> Event:
+    return Event(
+        Position(*data["epicentre"]), rupture=to_rupture(data["rupture"]), **{name: data[name] for name in _EVENT}
+    )
+
+
+def from_station(station: Station) -> Json:
+    return {
+        "position": station.position and list(station.position),
+        "amplification": station.ground.amplification,
+        "vs30_m_s": station.ground.vs30_m_s,
+    } | {name: getattr(station, name) for name in ("network", "code", "alias", "zone", "fd_hz")}
+
+
+def to_station(data: Json) -> Station:
+    ground = Ground(data["amplification"], data["vs30_m_s"])
+    return Station(
+        data["network"], data["code"], _position(data["position"]), ground, data["alias"], data["zone"], data["fd_hz"]
+    )
+
+
+def from_peaks(peaks: Peaks) -> Json:
+    return {
+        "station": from_station(peaks.station),
+        "values": _named(peaks.values),
+        "findings": [[str(status), from_notice(notice)] for status, notice in peaks.findings],
+        "channels": [[c.channel, c.vertical, _named(c.values), c.arias_m_s, c.duration_5_95_s] for c in peaks.channels],
+    } | {name: getattr(peaks, name) for name in _PEAKS}
+
+
+def to_peaks(data: Json) -> Peaks:
+    return Peaks(
+        to_station(data["station"]),
+        _values(data["values"]),
+        tuple(Finding(Status[status.upper()], to_notice(notice)) for status, notice in data["findings"]),
+        tuple(
+            ChannelPeaks(name, vertical, _values(values), *rest) for name, vertical, values, *rest in data["channels"]
+        ),
+        **{name: data[name] for name in _PEAKS},
+    )
+
+
+def from_epoch(epoch: ChannelEpoch) -> Json:
+    response = epoch.response
+    return {
+        "id": list(epoch.id),
+        "span_s": [max(epoch.start_s, -1e12), min(epoch.end_s, 1e12)],
+        "position": epoch.position and list(epoch.position),
+        "depth_m": epoch.depth_m,
+        "dip_deg": epoch.dip_deg,
+        "response": response and [response.sensitivity, response.input_unit, response.frequency_hz],
+        "roots": response
+        and [[[root.real, root.imag] for root in roots] for roots in (response.poles, response.zeros)],
+    }
+
+
+def to_epoch(data: Json, file: str, shift_s: float = 0.0) -> ChannelEpoch:
+    response = None
+    if data["response"]:
+        sensitivity, unit, frequency = data["response"]
+        response = Response(
+            sensitivity, unit, frequency, *(tuple(complex(*root) for root in roots) for roots in data["roots"])
+        )
+    start_s, end_s = (time_s + shift_s for time_s in data["span_s"])
+    return ChannelEpoch(
+        ChannelId(*data["id"]),
+        start_s,
+        end_s,
+        _position(data["position"]),
+        data["depth_m"],
+        data["dip_deg"],
+        response,
+        file,
+    )

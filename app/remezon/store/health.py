@@ -1,0 +1,17 @@
+"""How a live station is doing, from what the ingestor last noted of it."""
+
+import time
+from typing import Any
+
+_LATE_S, _AHEAD_S = 30.0, 10.0
+
+
+def health_of(noted: dict[str, Any], quiet_s: float) -> dict[str, Any]:
+    state = "live"
+    if time.time() - noted["heard_s"] > quiet_s:
+        state = "silent"
+    elif noted["behind_network_s"] < -_AHEAD_S - _LATE_S or (noted["latency_s"] < -_AHEAD_S and not noted["drill"]):
+        state = "wrong_clock"
+    elif noted["behind_network_s"] > _LATE_S or (noted["latency_s"] > _LATE_S and not noted["drill"]):
+        state = "late"
+    return noted | {"state": state, "last_packet": noted["heard_s"]}

@@ -1,0 +1,44 @@
+"""Bearer tokens. They are long and random, so a plain hash is enough to store."""
+
+import hashlib
+import secrets
+import time
+from collections.abc import Iterable
+
+from remezon.domain.errors import RemezonError
+from remezon.domain.notices import notice
+from remezon.store.database import Database, Row
+from remezon.store.tables import tokens
+
+SCOPES = ("read", "records", "events", "webhooks")
+
+
+def _digest(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+def create(db: Database, name: str, scopes: Iterable[str]) -> str:
+    if unknown := sorted(set(scopes) - set(SCOPES)):
+        raise RemezonError(notice("unknown_choice", what="scope", name=unknown[0], known=", ".join(SCOPES)))
+    token = f"rmz_{secrets.token_urlsafe(32)}"
+    with db.writing() as connection:
+        if connection.execute(tokens.select().where(tokens.c.name == name)).first():
+            raise RemezonError(notice("token_exists", name=name))
+        values = {
+            "name": name,
+            "sha256": _digest(token),
+            "scopes": " ".join(sorted({"read", *scopes})),
+            "created_s": time.time(),
+        }
+        connection.execute(tokens.insert().values(values))
+    return token
+
+
+def revoke(db: Database, name: str) -> None:
+    with db.writing() as connection:
+        if not connection.execute(tokens.delete().where(tokens.c.name == name)).rowcount:
+            raise RemezonError(notice("no_such_token", name=name))
+
+
+def holder_of(db: Database, token: str) -> Row:
+    return db.first(tokens.select().where(tokens.c.sha256 == _digest(token)))

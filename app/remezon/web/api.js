@@ -1,0 +1,50 @@
+import { language } from "./words.js";
+
+export const BASE = "api/v1";
+export const session = () => JSON.parse(sessionStorage.getItem("session"));
+export const may = (scope) => session()?.scopes.includes(scope);
+
+export async function call(path, { method = "GET", body, token = session()?.token } = {}) {
+  const headers = token ? { Authorization: `Bearer ${token}` } : {};
+  if (body && !(body instanceof FormData)) {
+    headers["Content-Type"] = "application/json";
+    body = JSON.stringify(body);
+  }
+  const reply = await fetch(`${BASE}/${path}`, { method, headers, body });
+  const content = reply.status === 204 ? null : await reply.json();
+  if (!reply.ok) throw Object.assign(new Error((language === "es" && content.detail_es) || content.detail), { status: reply.status });
+  return content;
+}
+
+const kept = new Map();
+
+// For what never changes.
+export function once(path) {
+  if (kept.size > 40) kept.delete(kept.keys().next().value);
+  if (!kept.has(path)) kept.set(path, call(path).catch((error) => { kept.delete(path); throw error; }));
+  return kept.get(path);
+}
+
+// A link that is cut gives no error, so silence counts as a lost connection too.
+export function listen(onNews, onConnected) {
+  let source, timer;
+  const lost = () => {
+    onConnected(false);
+    source.close();
+    clearTimeout(timer);
+    timer = setTimeout(open, 2000);
+  };
+  const heard = () => {
+    onConnected(true);
+    clearTimeout(timer);
+    timer = setTimeout(lost, 13000);
+  };
+  function open() {
+    source = new EventSource(`${BASE}/stream`);
+    source.onerror = lost;
+    source.addEventListener("alive", heard);
+    for (const kind of ["version", "change"]) source.addEventListener(kind, () => { heard(); onNews(); });
+    timer = setTimeout(lost, 13000);
+  }
+  open();
+}

@@ -1,0 +1,91 @@
+// Between earthquakes: the empty state, the list of events, and the network.
+import { BASE, call, once } from "./api.js";
+import { address, fill, h, link, route, table } from "./dom.js";
+import { field, form } from "./forms.js";
+import * as map from "./map.js";
+import { localTime, number, t } from "./words.js";
+
+const HEALTH = { live: "#2a9d5c", late: "#ffd95e", wrong_clock: "#7b4fc9", silent: "#a3162b", offlineStation: "white" };
+
+function extentOf(stations) {
+  const [longitudes, latitudes] = ["longitude", "latitude"].map((axis) => stations.map((each) => each[axis]));
+  return stations.length ? [Math.min(...longitudes) - 0.1, Math.min(...latitudes) - 0.1, Math.max(...longitudes) + 0.1, Math.max(...latitudes) + 0.1] : null;
+}
+
+export async function plainMap(about, title, { layer, stations = [], marks } = {}) {
+  const region = about.regions.find((each) => each.name === route().params.region) ?? about.regions[0];
+  const files = region && `regions/${encodeURIComponent(region.name)}`;
+  const backdrop = region && (await once(`${files}/backdrop.json`));
+  document.title = `${title} · Remezón`;
+  fill("layers");
+  map.legend(null);
+  map.show(null);
+  map.frame(`region ${region?.name ?? stations.length > 0}`, region?.bounds ?? extentOf(stations));
+  map.draw({ backdrop, stations: marks, bounds: region?.bounds, picture: layer === "amplification" && region?.site ? `${BASE}/${files}/amplification.png` : undefined });
+  return region;
+}
+
+export async function showEmpty(about) {
+  await plainMap(about, t("empty"));
+  fill("lead", h("h1", null, t("empty")), h("p", null, t("emptyHint")), h("p", null, link("#/network", t("seeNetwork"))));
+  fill("panel");
+}
+
+export async function showEvents(about) {
+  const { q, least, offset, state } = route().params;
+  const query = Object.entries({ q, min_magnitude: least, offset, state, limit: 50 }).filter(([, value]) => value);
+  const [page] = await Promise.all([call(`events?${new URLSearchParams(query)}`), plainMap(about, t("events"))]);
+  const rows = page.items.map((event) => {
+    const timeZone = about.regions.find((region) => region.name === event.region)?.time_zone;
+    const notes = [event.description, event.region, t(event.status)].filter(Boolean).join(" · ");
+    return [
+      [link(`#/events/${event.id}`, localTime(event.time, timeZone)), h("small", null, event.simulated && h("b.bad", null, `${t("drill")} · `), notes)],
+      event.magnitude?.toFixed(1),
+      event.stations_used,
+      event.max_mmi && map.chip(event.max_mmi),
+    ];
+  });
+  if (!document.querySelector("#lead form")?.contains(document.activeElement)) {
+    fill("lead", h("h1", null, t(state ? "withdrawnList" : "events")), form(t("searchButton"), [
+      field("q", { type: "search", value: q, wide: true }, t("search")),
+      field("least", { type: "number", min: 0, max: 10, value: least }, t("leastMagnitude")),
+    ], (values) => ((location.hash = address({ q: values.q || null, least: values.least || null, offset: null })), "")));
+  }
+  fill("panel",
+    rows.length ? table([t("when"), "M", t("stations"), t("mmi")], rows) : h("p", null, t("none")),
+    h("div.row", null, page.next && link(address({ offset: +(offset ?? 0) + 50 }), t("older")), !state && link("#/events?state=withdrawn", t("withdrawnList"))));
+}
+
+export async function showNetwork(about) {
+  const { params } = route();
+  const layer = ["fd", "amplification"].includes(params.layer) ? params.layer : "health";
+  const [{ items }, { fdText, siteOf }] = await Promise.all([call("stations?limit=5000"), import("./station.js")]);
+  const stateOf = (station) => station.health?.state ?? "offlineStation";
+  const colours = { health: (each) => HEALTH[stateOf(each)], fd: (each) => (each.site?.fd_hz ? map.colourOf("fd", each.site.fd_hz) : "white"), amplification: () => "white" };
+  const placed = items.filter((each) => each.latitude != null);
+  const marks = placed.map((each) => ({ position: [each.latitude, each.longitude], name: each.id, colour: colours[layer](each), chosen: each.id === params.station, href: () => address({ station: each.id }) }));
+  const region = await plainMap(about, t("network"), { layer, stations: placed, marks });
+  const dot = (background, text) => map.key(h("i.dot", { style: { background } }), text);
+  const keys = {
+    health: Object.entries(HEALTH).map(([state, colour]) => dot(colour, t(state))),
+    fd: dot("white", t("noPeak")),
+    amplification: region?.site === "provisional" && h("p.bad", null, t("provisionalGrid")),
+  };
+  map.legend(layer, keys[layer]);
+  fill("layers", Object.keys(keys).map((name) => link(address({ layer: name }), t(name), name === layer)));
+  const live = items.filter((each) => each.health);
+  fill("lead",
+    h("h1", null, t("network")),
+    h("p", null, live.length ? t("sending", live.filter((each) => each.health.state !== "silent").length, live.length) : t("noLive")),
+    about.regions.length > 1 && h("div.row", null, about.regions.map((each) => link(address({ region: each.name }), each.name, each === region))));
+  if (items.some((each) => each.id === params.station)) {
+    return fill("panel", h("p", null, link(address({ station: null }), t("back"))), h("h2", null, params.station), await siteOf(params.station));
+  }
+  const urgency = (each) => ["silent", "wrong_clock", "late", "live", "offlineStation"].indexOf(stateOf(each));
+  const rows = items.sort((one, other) => urgency(one) - urgency(other)).map((each) => [
+    [link(address({ station: each.id }), each.id), each.site?.source && h("small", null, fdText(each.site))],
+    h(urgency(each) < 3 ? "b.bad" : "span.muted", null, t(stateOf(each))),
+    number(each.amplification),
+  ]);
+  fill("panel", table([t("station"), t("health"), t("amplification")], rows));
+}

@@ -1,0 +1,96 @@
+// What a signed-in operator can do.
+import { call, may, session } from "./api.js";
+import { fill, h } from "./dom.js";
+import { action, choice, field, form } from "./forms.js";
+import { localTime, message, t } from "./words.js";
+
+const redraw = () => dispatchEvent(new HashChangeEvent("hashchange"));
+
+export function showSignIn() {
+  fill("lead", h("h1", null, t("signIn")));
+  fill("panel", form(t("signIn"), field("token", { type: "password", required: true, wide: true, autocomplete: "current-password" }), async ({ token }) => {
+    const holder = await call("session", { method: "POST", token: token.trim() }).catch((error) => {
+      throw error.status === 401 ? new Error(t("badToken")) : error;
+    });
+    sessionStorage.setItem("session", JSON.stringify({ ...holder, token: token.trim() }));
+    location.reload();
+  }), h("p.muted", null, t("tokenHint")));
+}
+
+const LIMITS = { latitude: [-90, 90], longitude: [-180, 180], depth_km: [0, 800], magnitude: [0, 10] };
+const originFields = (values) => Object.entries(LIMITS).map(([name, [min, max]]) => field(name, { type: "number", required: true, min, max, value: values[name] }));
+const originOf = (values) => Object.fromEntries(Object.keys(LIMITS).map((name) => [name, +values[name]]));
+
+export async function showOperator(about) {
+  if (!session()) return showSignIn();
+  const [west, south, east, north] = about.regions[0]?.bounds ?? [];
+  const middle = (one, other) => (one == null ? null : ((one + other) / 2).toFixed(2));
+  const signOut = async () => {
+    await call("session", { method: "DELETE" }).catch(() => null);
+    sessionStorage.removeItem("session");
+    location.reload();
+  };
+  fill("lead", h("h1", null, t("signedIn", session().name)), action(t("signOut"), signOut));
+  fill("panel",
+    may("records") && (await uploads()),
+    may("events") && [h("h2", null, t("startDrill")), form(t("startDrill"), originFields({ latitude: middle(south, north), longitude: middle(west, east), depth_km: 30, magnitude: 8 }), async (values) => {
+      const event = await call("events", { method: "POST", body: { ...originOf(values), simulated: true } });
+      location.hash = `#/events/${event.id}`;
+    })],
+    may("webhooks") && (await webhooks()));
+}
+
+async function uploads() {
+  const refused = (await call("records?state=refused&limit=10")).items;
+  const fields = [field("files", { type: "file", multiple: true, required: true, wide: true }), choice("units", { "": "–", "m/s2": "m/s²", "cm/s2": "cm/s²", g: "g" })];
+  return [
+    h("h2", null, t("upload")),
+    form(t("upload"), fields, async ({ units }, body) => t("uploaded", (await call(`records${units && `?units=${units}`}`, { method: "POST", body })).items.length)),
+    refused.length > 0 && h("h2", null, t("refused")),
+    refused.map((file) => h("div", null, h("small", null, message(file.notices[0])), action(t("retry"), () => call(`records/${file.id}/retry`, { method: "POST" })))),
+  ];
+}
+
+async function webhooks() {
+  const listed = await Promise.all((await call("webhooks")).items.map(async ({ id, url }) => {
+    const [last] = (await call(`webhooks/${id}/deliveries?limit=1`)).items;
+    return h("div", null,
+      h("b", null, url),
+      last && h("p.muted", null, t("lastDelivery", t(last.state === "failed" ? "undelivered" : last.state)), " ", last.attempts.at(-1)?.error),
+      h("div.row", null,
+        action(t("test"), () => call(`webhooks/${id}/test`, { method: "POST" })),
+        action(t("remove"), () => call(`webhooks/${id}`, { method: "DELETE" }).then(redraw), t("sureRemove"))));
+  }));
+  const fields = [
+    field("url", { type: "url", required: true, wide: true }),
+    field("min_mmi", { type: "number", min: 1, max: 10 }),
+    choice("stage", { any: t("any"), preliminary: t("preliminary"), final: t("final") }),
+    h("label.check", null, h("input", { type: "checkbox", name: "drills" }), t("drills")),
+  ];
+  return [h("h2", null, t("webhooks")), listed, form(t("add"), fields, async ({ url, min_mmi, stage, drills }) => {
+    const made = await call("webhooks", { method: "POST", body: { url, stage, min_mmi: +min_mmi || null, drills: Boolean(drills) } });
+    return h("span", null, t("secret"), h("code", null, made.secret));
+  })];
+}
+
+export async function correct({ event, version, timeZone }) {
+  if (document.activeElement.matches("#panel input, #panel select")) return null; // a new version must not wipe what is being typed
+  const path = `events/${event.id}`;
+  const around = (hours) => new Date(+new Date(event.time) + hours * 3.6e6).toISOString();
+  const [log, near] = await Promise.all([call(`${path}/log?limit=200`), call(`events?start=${around(-15)}&end=${around(15)}&simulated=${event.simulated}`)]);
+  const others = near.items.filter((other) => other.id !== event.id);
+  const withdrawn = event.state === "withdrawn";
+  return [
+    !version.reviewed_by && action(t("review", version.version), () => call(`${path}/versions/${version.version}/reviewed`, { method: "PUT" })),
+    h("h2", null, t("correctOrigin")),
+    form(t("correctOrigin"), [originFields(event.located ? event : {}), field("time", { type: "datetime-local", required: true, wide: true, value: event.time.slice(0, 19) })], async (values) => {
+      await call(`${path}/origin`, { method: "PUT", body: { ...originOf(values), time: `${values.time}Z`, description: event.description.slice(0, 200) } });
+    }),
+    others.length > 0 && [h("h2", null, t("merge")), form(t("merge"), choice("into", Object.fromEntries(others.map((other) => [other.id, localTime(other.time, timeZone)])), t("when")), async (body) => {
+      await call(`${path}/merge`, { method: "POST", body });
+    })],
+    action(t(withdrawn ? "reinstate" : "withdraw"), () => call(`${path}/withdrawn`, { method: withdrawn ? "DELETE" : "PUT" }), !withdrawn && t("sureWithdraw")),
+    h("h2", null, t("log")),
+    h("ul", null, log.items.filter((each) => each.actor).map((each) => h("li", null, `${localTime(each.time, timeZone)} · ${each.actor}: ${t(each.kind).toLowerCase()} ${each.details.station ?? ""}`))),
+  ];
+}

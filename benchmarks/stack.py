@@ -1,0 +1,280 @@
+"""A running service for tests and benchmarks: embedded, or as docker-compose.yml's roles on PostGIS and Redis."""
+
+import http.server
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import httpx
+import psutil
+import yaml
+
+REMEZON = str(Path(sys.executable).with_name("remezon"))
+COMPOSE = yaml.safe_load((Path(__file__).parents[1] / "docker-compose.yml").read_text())
+
+
+def free_port() -> int:
+    """Below the range that the system hands out to clients, so that none takes it in the meantime."""
+    while True:
+        port = 10_000 + int.from_bytes(os.urandom(2), "big") % 20_000
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+
+
+def until(check: Callable[[], Any], seconds: float = 60, pause_s: float = 0.1) -> Any:
+    deadline = time.monotonic() + seconds
+    while True:
+        with suppress(httpx.TransportError, ConnectionError):
+            if result := check():
+                return result
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"not within {seconds} s")
+        time.sleep(pause_s)
+
+
+def postgres_bin() -> Path | None:
+    found = sorted(Path("/usr/share/postgresql").glob("*/extension/postgis.control"))
+    return Path("/usr/lib/postgresql", found[-1].parts[-3], "bin") if found and shutil.which("redis-server") else None
+
+
+class Servers:
+    """PostGIS and Redis of our own, on loopback."""
+
+    def __init__(self) -> None:
+        self._folder, self._bin = Path(tempfile.mkdtemp(prefix="remezon-pg-")), postgres_bin() or Path()
+        self._user = {"user": "postgres", "cwd": "/"} if os.geteuid() == 0 else {}
+        if self._user:
+            shutil.chown(self._folder, "postgres")
+        self.pg_port, self.redis_port = free_port(), free_port()
+        self._pg("initdb", "-U", "remezon", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
+        self.start_database()
+        self.start_broker()
+
+    def _pg(self, program: str, *arguments: str) -> None:
+        subprocess.run(
+            [self._bin / program, "-D", self._folder / "data", *arguments],
+            check=True,
+            stdout=subprocess.DEVNULL,
+            **self._user,
+        )
+
+    @property
+    def variables(self) -> dict[str, str]:
+        database = f"postgresql://remezon@127.0.0.1:{self.pg_port}/postgres"
+        return {"REMEZON_DATABASE_URL": database, "REMEZON_BROKER_URL": f"redis://127.0.0.1:{self.redis_port}/0"}
+
+    def start_database(self) -> None:
+        self._pg(
+            "pg_ctl",
+            "start",
+            "-w",
+            "-l",
+            str(self._folder / "log"),
+            "-o",
+            f"-p {self.pg_port} -h 127.0.0.1 -k {self._folder}",
+        )
+
+    def crash_database(self) -> None:
+        self._pg("pg_ctl", "stop", "-w", "-m", "immediate")
+
+    def start_broker(self) -> None:
+        options = ["--port", str(self.redis_port), "--bind", "127.0.0.1", "--save", "", "--dir", tempfile.gettempdir()]
+        self._redis = subprocess.Popen(["redis-server", *options], stdout=subprocess.DEVNULL)
+
+    def crash_broker(self) -> None:
+        """It keeps nothing on disk, so this wipes it."""
+        self._redis.kill()
+        self._redis.wait()
+
+    def close(self) -> None:
+        self.crash_broker()
+        with suppress(subprocess.CalledProcessError):
+            self.crash_database()
+        shutil.rmtree(self._folder)
+
+
+class Stack:
+    def __init__(self, folder: Path, production: bool = False, start: bool = True, **settings: Any) -> None:
+        self.folder, self.port, self.servers = folder, free_port(), Servers() if production else None
+        settings = {
+            "data": folder / "data",
+            "port": self.port,
+            "host": "127.0.0.1",
+            "webhook_allow": "127.0.0.1",
+            **settings,
+        }
+        self.env = {
+            key: value
+            for key, value in os.environ.items()
+            if not key.startswith("REMEZON_") or key == "REMEZON_CACHE_DIR"
+        }
+        self.env |= {f"REMEZON_{name.upper()}": str(value) for name, value in settings.items()} | (
+            self.servers.variables if self.servers else {}
+        )
+        self.url, self.inbox = f"http://127.0.0.1:{self.port}", folder / "data" / "inbox"
+        self.inbox.mkdir(parents=True, exist_ok=True)
+        self.http = httpx.Client(base_url=f"{self.url}/api/v1", timeout=70, trust_env=False)
+        self.commands = {"all": ["serve"]}
+        if production:
+            services = COMPOSE["services"].items()
+            self.commands = {
+                name: each["command"] for name, each in services if each.get("command", [""])[0] == "serve"
+            }
+            if "seedlink" not in settings:
+                del self.commands["seedlink"]
+        self.processes: dict[str, subprocess.Popen[bytes]] = {}
+        self._stopping = threading.Event()
+        self._lock = threading.Lock()
+        self.auth: dict[str, str] = {}
+        if start:
+            try:
+                self.start()
+            except BaseException:
+                self.close()
+                raise
+
+    def command(self, *arguments: Any) -> str:
+        return subprocess.run(
+            [REMEZON, *map(str, arguments)], env=self.env, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+
+    def launch(self, name: str, arguments: list[str], **variables: str) -> None:
+        with (self.folder / "log").open("ab") as log:
+            self.processes[name] = subprocess.Popen(
+                [REMEZON, *arguments], env=self.env | variables, stdout=log, stderr=log
+            )
+
+    def start(self) -> None:
+        self._stopping.clear()
+        if self.servers:
+            self.command(*COMPOSE["services"]["migrate"]["command"])
+            threading.Thread(target=self._restart_the_dead, daemon=True).start()
+        with self._lock:
+            for name, arguments in self.commands.items():
+                self.launch(name, arguments)
+        log, begun = self.folder / "log", (self.folder / "log").stat().st_size
+
+        def ready() -> bool:
+            assert b"Traceback" not in (text := log.read_bytes()[begun:]), text.decode()[-4000:]
+            return self.http.get(f"{self.url}/readyz").status_code == 200
+
+        until(ready, 180)
+        self.auth = self.auth or {
+            "Authorization": f"Bearer {self.command('token', 'create', f'tester{self.port}').strip()}"
+        }
+
+    def _restart_the_dead(self) -> None:
+        """As Docker and systemd do."""
+        while not self._stopping.wait(0.3):
+            with self._lock:
+                for name, process in list(self.processes.items()):
+                    if process.poll() is not None and name in self.commands and not self._stopping.is_set():
+                        self.launch(name, self.commands[name])
+
+    def family(self) -> list[psutil.Process]:
+        parents = [psutil.Process(each.pid) for each in self.processes.values() if each.poll() is None]
+        return [one for parent in parents for one in (parent, *parent.children(recursive=True))]
+
+    def kill(self, role: str) -> None:
+        """Without warning. The role is a word of its command line, such as maps, seedlink or remezon.api.app."""
+        for process in self.family():
+            with suppress(psutil.Error):
+                if role in process.cmdline():
+                    process.kill()
+
+    def stop(self) -> None:
+        with self._lock:
+            self._stopping.set()
+        for process in self.processes.values():
+            process.send_signal(signal.SIGTERM)
+        for process in self.processes.values():
+            process.wait(15)
+
+    def close(self) -> None:
+        self.stop()
+        if self.servers:
+            self.servers.close()
+
+    def __enter__(self) -> "Stack":
+        return self
+
+    def __exit__(self, kind: Any, *rest: object) -> None:
+        self.close()
+        if kind:
+            print((self.folder / "log").read_text()[-6000:], file=sys.stderr)
+
+    def get(self, path: str, **params: Any) -> Any:
+        return self.http.get(path, params=params).raise_for_status().json()
+
+    def send(self, method: str, path: str, **options: Any) -> httpx.Response:
+        return self.http.request(method, path, headers=self.auth, **options).raise_for_status()
+
+    def events(self, **params: Any) -> list[dict[str, Any]]:
+        reply = self.http.get("/events", params={"limit": 1000, **params})
+        return reply.json()["items"] if reply.status_code == 200 else []
+
+    def drop(self, paths: Iterable[Path], folder: str = "") -> None:
+        (self.inbox / folder).mkdir(exist_ok=True)
+        for path in paths:
+            shutil.copyfile(path, self.inbox / folder / path.name)
+
+    def settle(self, seconds: float = 120) -> None:
+        """Until the drop folder has been taken in, and no work is left that bears on a map."""
+
+        def idle() -> bool:
+            reply = self.http.get(f"{self.url}/metrics")
+            return reply.status_code == 200 and not any(
+                f'remezon_jobs{{kind="{kind}"}}' in reply.text for kind in ("read", "measure", "associate", "map")
+            )
+
+        until(lambda: all(time.sleep(0.4) or idle() for _ in range(3)), seconds)
+
+
+class Listener(http.server.ThreadingHTTPServer):
+    """An HTTP server on loopback that keeps what it is sent. `answer` gives each reply's status, headers and body."""
+
+    daemon_threads = True
+
+    def __init__(self, answer: Callable[[str], tuple[int, dict[str, str], bytes]] = lambda _: (204, {}, b"")) -> None:
+        self.requests: list[tuple[str, dict[str, str], bytes]] = []
+        listener = self
+
+        class Handler(http.server.BaseHTTPRequestHandler):
+            def do_POST(self) -> None:
+                listener.requests.append(
+                    (self.path, dict(self.headers), self.rfile.read(int(self.headers.get("content-length", 0))))
+                )
+                status, headers, body = answer(self.path)
+                with suppress(OSError):
+                    self.send_response(status)
+                    for pair in {"content-length": str(len(body)), **headers}.items():
+                        self.send_header(*pair)
+                    self.end_headers()
+                    self.wfile.write(body)
+
+            do_GET = do_POST
+
+            def log_message(self, *arguments: Any) -> None:
+                pass
+
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        threading.Thread(target=self.serve_forever, args=(0.05,), daemon=True).start()
+
+    def __exit__(self, *error: object) -> None:
+        self.shutdown()
+        self.server_close()
+
+    def messages(self, path: str = "/") -> list[dict[str, Any]]:
+        return [json.loads(body) for where, _, body in self.requests if where == path]

@@ -1,0 +1,6 @@
+"""Run by `remezon migrate`, which hands over the connection."""
+
+from alembic import context
+
+context.configure(connection=context.config.attributes["connection"], render_as_batch=True)
+context.run_migrations()

@@ -1,0 +1,1 @@
+"""The service's processes, which `remezon serve` starts. Nothing here is public."""

@@ -1,0 +1,1 @@
+"""From SeedLink packets to the windows of earthquakes."""

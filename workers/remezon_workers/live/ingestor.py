@@ -1,0 +1,291 @@
+"""Feeds packets to the trigger, and sends each earthquake's window down the same path as a dropped file."""
+
+import math
+import threading
+import time
+from collections import deque
+from dataclasses import dataclass, field
+from statistics import median
+from typing import Any
+
+import numpy as np
+import pymseed
+import sqlalchemy as sa
+from seedlink_client import SeedLinkPacket
+
+from remezon.domain.places import Position, known_position
+from remezon.domain.station import Station as Named
+from remezon.store import intake, tables
+from remezon.store.database import mark, set_mark
+from remezon.store.service import Service, report
+from remezon_workers.live.channel import BUFFER_S, Channel, Packet
+from remezon_workers.live.link import Feed, Link
+from remezon_workers.live.network import KEPT_EPISODES, Episode, Network
+from remezon_workers.loops import repeat
+
+UPDATE_S, SETTLE_S, STALLED_S, HOUSEKEEPING_S = 2.0, 1.0, 15.0, 2.0
+_SAME_ONSET_S = 15.0
+_LAST_PACKETS_S = 12.0  # a quiet channel's packet may take this long to fill
+
+
+@dataclass
+class _Progress:
+    """A feed's sequence numbers: the latest, and snapshots of earlier ones with the data's time then."""
+
+    numbers: dict[str, int]
+    past: deque[tuple[float, dict[str, int]]] = field(default_factory=deque)
+    time_s: float = 0.0
+    before: dict[str, int] = field(default_factory=dict)  # of the packet before each station's first
+
+
+class Ingestor:
+    def __init__(self, service: Service) -> None:
+        self._service, self._lock = service, threading.Lock()
+        self._networks: dict[float | None, Network] = {}  # real data together, and each drill apart
+        self._progress: dict[Feed, _Progress] = {}
+        self._names: dict[str, tuple[str, str]] = {}
+        self._listed: dict[str, Any] = {}
+        self._sent_s: dict[str, float] = {}
+        self._kept_s = 0.0
+        with service.db.reading() as connection:
+            self._episodes: dict[str, dict[str, Any]] = mark(connection, "episodes") or {}
+        self._saved = dict(self._episodes)
+        self._read_stations()
+        Channel(100).scan(Packet(0, 1, b""), np.zeros(100), False)  # compiled now, and not in an earthquake
+
+    def resume(self, feed: Feed) -> dict[str, int]:
+        if feed not in self._progress:
+            with self._service.db.reading() as connection:
+                saved = mark(connection, f"seedlink {feed.address}") or {}
+            numbers = saved["numbers"] if saved.get("feed") == feed.name else {}
+            with self._lock:
+                self._progress[feed] = _Progress(dict(numbers), deque([(-math.inf, numbers)]))
+        with self._lock:
+            return dict(self._progress[feed].numbers)
+
+    def _network(self, shift_s: float | None) -> Network:
+        if shift_s not in self._networks:
+            name, settings = "live" if shift_s is None else f"drill{shift_s:.0f}", self._service.settings
+            own = {take: each for take, each in self._episodes.items() if take.rpartition("-")[0] == name}
+
+            def known(onset_s: float) -> tuple[str, float] | None:
+                return next(
+                    ((take, e["start_s"]) for take, e in own.items() if abs(e["onset_s"] - onset_s) < _SAME_ONSET_S),
+                    None,
+                )
+
+            self._networks[shift_s] = network = Network(name, settings.trigger_stations, settings.trigger_gal, known)
+            for take, each in own.items():
+                if each["end_s"] is not None:
+                    network.remember(
+                        Episode(
+                            take,
+                            each["onset_s"],
+                            each["start_s"],
+                            each["end_s"],
+                            [Position(*p) for p in each["places"]],
+                            whole=True,
+                        )
+                    )
+        return self._networks[shift_s]
+
+    def receive(self, feed: Feed, arrived: SeedLinkPacket) -> None:
+        if arrived.payload_format not in "23" or arrived.payload_subformat != "D":
+            return
+        try:
+            record = pymseed.MS3Record.parse(arrived.payload, unpack_data=True)
+            sound = not pymseed.get_error_messages()
+        except (pymseed.MiniSEEDError, ValueError):
+            sound = False
+        with self._lock:
+            network, progress = self._network(feed.shift_s), self._progress[feed]
+            if arrived.seqnum is not None:
+                progress.before.setdefault(arrived.station_id, max(arrived.seqnum - 1, 0))
+                progress.numbers[arrived.station_id] = arrived.seqnum
+            if not sound:
+                if station := network.stations.get(arrived.station_id.replace("_", ".")):
+                    station.corrupt += 1
+                return
+            source, rate_hz, count = record.sourceid, record.samprate, record.numsamples
+            if not (rate_hz > 0 and count and record.sampletype in ("i", "f", "d")):
+                return
+            if source not in self._names:
+                code = pymseed.sourceid2nslc(source)
+                self._names[source] = Named(*code[:2]).id, ".".join(code[2:])
+            station_id, name = self._names[source]
+            if station_id not in network.stations:
+                self._describe(network, station_id)
+            start_s, samples = record.starttime / 1e9, record.np_datasamples
+            if samples.dtype.kind == "i" or np.isfinite(samples).all():
+                network.receive(
+                    network.stations[station_id],
+                    name,
+                    rate_hz,
+                    Packet(start_s, start_s + count / rate_hz, arrived.payload),
+                    samples,
+                )
+
+    def _describe(self, network: Network, station_id: str) -> None:
+        station, row = network.station(station_id), self._listed.get(station_id)
+        if row:
+            station.position, station.gains = known_position(row.latitude, row.longitude), row.gains or {}
+
+    def _read_stations(self) -> None:
+        column = tables.stations.c
+        listed = {
+            row.id: row
+            for row in self._service.db.all(sa.select(column.id, column.latitude, column.longitude, column.gains))
+        }
+        with self._lock:
+            self._listed = listed
+            for network in self._networks.values():
+                for station_id in list(network.stations):
+                    self._describe(network, station_id)
+
+    def step(self) -> None:
+        for shift_s, network in list(self._networks.items()):
+            with self._lock:
+                due = [(episode, stage) for episode in network.episodes if (stage := self._stage(network, episode))]
+            for episode, stage in due:
+                self._archive(episode, stage, shift_s)
+        if time.monotonic() > self._kept_s + HOUSEKEEPING_S:
+            self._kept_s = time.monotonic()
+            self._read_stations()
+            self._save()
+
+    def _stage(self, network: Network, episode: Episode) -> str | None:
+        """What there is to archive: `growing` increments, the `whole` window, or `late` packets after that."""
+        if episode.whole and not episode.packets:
+            return None
+        now, waiting = time.monotonic(), len(episode.packets) > episode.archived
+        idle_s, since_s = now - episode.touched_s, now - self._sent_s.get(episode.take, 0)
+        if episode.whole:
+            return "late" if idle_s > 2 * SETTLE_S or since_s > 30 else None
+        if episode.end_s is not None and (
+            idle_s > _LAST_PACKETS_S or (idle_s > SETTLE_S / 4 and self._passed(network, episode)) or since_s > 30
+        ):
+            return "whole"
+        if (
+            episode.end_s is None
+            and idle_s > STALLED_S
+            and self._sent_s.get(f"{episode.take} stalled") != episode.touched_s
+        ):
+            return "stalled"  # the data has stopped in mid-earthquake; it stays open, in case more comes
+        return "growing" if waiting and since_s > UPDATE_S else None
+
+    def _passed(self, network: Network, episode: Episode) -> bool:
+        """Whether every channel that is still sending has sent all of the window."""
+        ends = (
+            channel.packets[-1].end_s
+            for station in network.stations.values()
+            if episode.reaches(station)
+            for channel in station.channels.values()
+            if channel.rate_hz >= 20
+        )
+        return not any((episode.end_s or 0) - 30 < end_s < (episode.end_s or 0) for end_s in ends)
+
+    def _archive(self, episode: Episode, stage: str, shift_s: float | None) -> None:
+        with self._lock:
+            count, touched_s = len(episode.packets), episode.touched_s
+            packets = episode.packets[episode.archived if stage == "growing" else 0 : count]
+            content = b"".join(
+                packet.record for packet in sorted(packets) if packet.start_s < (episode.end_s or math.inf)
+            )
+            about = {
+                "onset_s": episode.onset_s,
+                "start_s": episode.start_s,
+                "places": [list(place) for place in episode.places],
+            }
+        if episode.take not in self._episodes:
+            report("an earthquake was declared", take=episode.take)
+        self._episodes[episode.take] = about | {"end_s": episode.end_s if stage in ("whole", "late") else None}
+        columns = {
+            "take": episode.take,
+            "growing": stage == "growing",
+            "drill": shift_s is not None,
+            "clock_shift_s": shift_s or 0.0,
+        }
+        if content:
+            intake.accept(self._service, [(f"{episode.take}.{stage}.mseed", content)], "seedlink", **columns)
+        with self._lock:
+            episode.archived, self._sent_s[episode.take] = count, time.monotonic()
+            if stage == "stalled":
+                self._sent_s[f"{episode.take} stalled"] = touched_s
+            elif stage != "growing":
+                episode.packets, episode.archived, episode.whole = episode.packets[count:], 0, True
+                episode.peaks, episode.loud_s = {}, {}
+        self._kept_s = 0.0 if self._episodes != self._saved else self._kept_s
+
+    def _save(self) -> None:
+        """The saved numbers are from before anything that is only in memory, so a restart reads that again."""
+        with self._lock:
+            checkpoints = {feed: self._checkpoint(feed, progress) for feed, progress in self._progress.items()}
+            health = {
+                name: own
+                for shift_s, network in self._networks.items()
+                for name, own in _health(network, shift_s is not None).items()
+            }
+        self._episodes = dict(list(self._episodes.items())[-KEPT_EPISODES:])
+        stations = tables.stations
+        with self._service.db.writing() as connection:
+            for feed, numbers in checkpoints.items():
+                set_mark(connection, f"seedlink {feed.address}", {"feed": feed.name, "numbers": numbers})
+            if self._episodes != self._saved:
+                set_mark(connection, "episodes", self._episodes)
+            known = set(connection.scalars(sa.select(stations.c.id)))
+            for name in set(health) - known:
+                connection.execute(
+                    stations.insert().values(
+                        id=name, network=name.rpartition(".")[0], code=name.rpartition(".")[2], gains={}
+                    )
+                )
+            if health:
+                connection.execute(
+                    stations.update().where(stations.c.id == sa.bindparam("name")),
+                    [{"name": n, "health": h} for n, h in health.items()],
+                )
+        self._saved = dict(self._episodes)
+
+    def _checkpoint(self, feed: Feed, progress: _Progress) -> dict[str, int]:
+        network = self._network(feed.shift_s)
+        clocks = [station.end_s for station in network.stations.values() if station.end_s]
+        if clocks and (now_s := median(clocks)) > progress.time_s + 10:
+            progress.time_s = now_s
+            progress.past.append((now_s, dict(progress.numbers)))
+        unsaved = [each.start_s for each in network.episodes if not each.whole or each.packets]
+        safe_s = min([progress.time_s, *unsaved]) - BUFFER_S / 2
+        while len(progress.past) > 1 and (progress.past[1][0] < safe_s or len(progress.past) > 200):
+            progress.past.popleft()
+        return progress.before | progress.past[0][1]
+
+
+def _health(network: Network, drill: bool) -> dict[str, dict[str, Any]]:
+    heard = [station for station in network.stations.values() if station.channels]
+    ends = {station.id: max(channel.packets[-1].end_s for channel in station.channels.values()) for station in heard}
+    clock_s, health = median(ends.values()) if ends else 0.0, {}
+    for station in heard:
+        # The trigger's level is the mean size of a difference, which for white noise is 1.13 times its σ.
+        noise = [
+            channel.noise * station.gains[name] / 1.13
+            for name, channel in station.channels.items()
+            if name in station.gains
+        ]
+        health[station.id] = {
+            "heard_s": station.heard_s,
+            "latency_s": round(station.heard_s - ends[station.id], 2),
+            "behind_network_s": round(clock_s - ends[station.id], 2),
+            "gaps": sum(channel.gaps for channel in station.channels.values()),
+            "corrupt_packets": station.corrupt,
+            "noise_gal": float(f"{median(noise):.3g}") if noise else None,
+            "drill": drill,
+        }
+    return health
+
+
+def run(service: Service) -> None:
+    ingestor = Ingestor(service)
+    for spec in service.settings.seedlink:
+        threading.Thread(
+            target=repeat, args=("SeedLink", Link(spec, ingestor.resume, ingestor.receive).run, 0), daemon=True
+        ).start()
+    repeat("archiving", ingestor.step, 0.1)

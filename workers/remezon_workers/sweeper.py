@@ -1,0 +1,64 @@
+"""Rings again for whatever is unfinished, so that a lost broker or a dead worker loses nothing."""
+
+import time
+
+from remezon.domain.event import iso_time
+from remezon.store import intake, jobs, tables, webhooks
+from remezon.store.database import mark, set_mark
+from remezon.store.service import Service, log
+from remezon_workers.loops import repeat
+
+_ABANDONED_S = 90.0  # a live record that no ingestor has closed by now
+_CHORES_S, _TIDY_S = 2.0, 3600.0
+
+
+class Sweeper:
+    def __init__(self, service: Service) -> None:
+        self._service, self._started_s, self._chores_s, self._tidied_s = service, time.time(), 0.0, 0.0
+
+    def step(self) -> None:
+        service, now = self._service, time.time()
+        for lane in jobs.LANES:
+            if service.db.first(tables.jobs.select().where(jobs.ready(lane))):
+                service.ring(lane)
+        if now > self._chores_s + _CHORES_S:
+            self._chores_s = now
+            with service.writing() as connection:
+                intake.close_stale_records(connection, _ABANDONED_S)
+                if now > self._tidied_s + _TIDY_S:
+                    jobs.request(connection, "tidy", ["all"], delay_s=5)
+                    self._tidied_s = now
+            self._watch_network(now)
+
+    def _watch_network(self, now: float) -> None:
+        """Here and not in the ingestor, whose own death must be announced too."""
+        quiet_s = self._service.settings.quiet_seconds
+        rows = self._service.db.all(
+            tables.stations.select()
+            .with_only_columns(tables.stations.c.health)
+            .where(tables.stations.c.health.is_not(None))
+        )
+        latest_s = max((row.health["heard_s"] for row in rows), default=0)
+        expected = [row.health for row in rows if row.health["heard_s"] > latest_s - 86_400]
+        real = [health for health in expected if not health["drill"]]
+        watched = real or expected
+        heard = sum(now - health["heard_s"] < quiet_s for health in watched)
+        quiet = 2 * heard < len(watched) or (not watched and bool(self._service.settings.seedlink))
+        if quiet and now < self._started_s + quiet_s:
+            return
+        with self._service.writing() as connection:
+            if quiet != (mark(connection, "network") or {}).get("quiet", False):
+                data = {
+                    "quiet": quiet,
+                    "stations": len(watched),
+                    "heard": heard,
+                    "since": iso_time(now),
+                    "simulated": bool(watched) and not real,
+                }
+                set_mark(connection, "network", data)
+                webhooks.tell_all(connection, "network.quiet" if quiet else "network.restored", data)
+                log.warning("the network is quiet" if quiet else "the network is back", extra={"fields": data})
+
+
+def run(service: Service) -> None:
+    repeat("sweeping", Sweeper(service).step, 0.5)

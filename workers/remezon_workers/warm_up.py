@@ -1,0 +1,38 @@
+"""Maps a made-up record at start, so that the first earthquake does not wait for imports and compilation."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from remezon import pipeline
+from remezon.domain.grid import Grid
+from remezon.domain.places import Places, Position
+from remezon.domain.record import ChannelId, Trace
+from remezon.domain.region import Region
+from remezon.domain.units import GAL
+from remezon.motion.measuring import Measuring
+from remezon.readers.contents import Contents
+from remezon.simulation.demo import MALA
+from remezon.simulation.stochastic import accelerogram
+from remezon.sites.profile_family import BEDROCK
+from remezon.store.service import Service
+from remezon_workers import associating, measuring, publishing, reading  # noqa: F401
+
+
+def warm_up(service: Service) -> None:
+    for region in service.regions.values() or [Region("", "UTC", Grid.around(Places.of([MALA.event.epicentre])))]:
+        centre, traces = region.grid.centre, []
+        scenario = replace(MALA, event=replace(MALA.event, epicentre=centre), duration_s=50.0, rate_hz=100.0)
+        for n in range(3):
+            place = Position(centre.latitude + n / 50, centre.longitude)
+            for axis, gal in zip(
+                "ENZ", accelerogram(scenario, place, [BEDROCK], np.random.default_rng(n)), strict=True
+            ):
+                traces.append(
+                    Trace(ChannelId("SY", f"S{n}", "", axis), gal, 100.0, scenario.start_s, GAL, position=place)
+                )
+        measured = pipeline.measure(Contents(traces=traces, events=[scenario.event]), Measuring())
+        with tempfile.TemporaryDirectory() as folder:
+            publishing.write_files(pipeline.with_grid(pipeline.fit_map(measured, region, {})), Path(folder, "map"))
