@@ -25,3 +25,16 @@ def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     write_demo(folder, 2021)
     return folder
+
+
+def needs(present, what):
+    """In CI a missing service is a failure."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed; `make system` installs it")
+
+
+@pytest.fixture(scope="session")
+def production_ready():
+    from benchmarks.stack import postgres_bin
+
+    needs(postgres_bin(), "PostGIS or Redis")
