@@ -3,14 +3,26 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench grids
+.PHONY: run map system test lint bench grids
 
 run: $(VENV)/installed
+	$(BIN)/remezon serve --demo
+
+map: $(VENV)/installed
 	$(BIN)/remezon simulate --out out/records
 	$(BIN)/remezon map out/records --region lima --out out/map
 
-test: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n 2
+# The tests of the production stack and of the page need these. Without them they skip, except in CI.
+PACKAGES := postgresql-postgis redis-server chromium
+system:
+	@if ls /usr/share/postgresql/*/extension/postgis.control >/dev/null 2>&1 && command -v redis-server >/dev/null \
+		&& command -v chromium >/dev/null; then :; \
+	elif [ "$$(id -u)" = 0 ]; then \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $(PACKAGES) >/dev/null; \
+	else echo "Some tests will be skipped. To run them all: sudo apt-get install $(PACKAGES)"; fi
+
+test: $(VENV)/installed-dev system
+	$(BIN)/pytest -q -n 3
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

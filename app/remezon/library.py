@@ -1,4 +1,4 @@
-"""The public Python interface, which the commands call too. docs/python.md describes it."""
+"""The public Python interface, which the commands call too. docs/maps.md describes it."""
 
 import os
 from collections.abc import Iterable, Sequence

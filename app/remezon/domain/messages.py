@@ -129,6 +129,9 @@ _STATIONS = {
     "clock is wrong.",
     "not_measurable": "The record could not be measured ({cause}). Check the file.",
     "no_position": "It has no position, and cannot be mapped without one. Pass --stations.",
+    "the_epicentre": "the epicentre",
+    "the_region": "the region {name}",
+    "the_others": "the other stations",
     "position_far": "Its position is {km:,.0f} km from {around}. Check it.",
     "position_mistyped": "Its position is {km:,.0f} km from {around}. Latitude and longitude seem swapped or unsigned: "
     "{latitude:g}, {longitude:g} would fit. Correct it with --stations.",

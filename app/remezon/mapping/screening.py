@@ -22,28 +22,28 @@ def with_places_checked(stations: Sequence[Peaks], event: Event | None, region: 
         for peaks in stations
     ]
 
-    def set_aside(centre: Position, limit_km: float, core_km: float, around: str) -> None:
+    def set_aside(centre: Position, limit_km: float, core_km: float, around: Notice) -> None:
         for index, peaks in enumerate(result):
             if peaks.usable and (problem := _misplaced(peaks.position, centre, limit_km, core_km, around)):
                 result[index] = peaks.with_findings(reject(problem))
 
     if event:
-        set_aside(event.epicentre, REACH_KM, REACH_KM / 6, "the epicentre")
+        set_aside(event.epicentre, REACH_KM, REACH_KM / 6, notice("the_epicentre"))
     if region:
         radius_km = region.grid.cell_m * float(np.hypot(*region.grid.shape)) / 2000
         distances = Places.of(peaks.position for peaks in result if peaks.usable).km_from(region.grid.centre)
         served = (distances < radius_km + REGION_REACH_KM).any()
         limit_km = radius_km + (NETWORK_REACH_KM if served else REGION_REACH_KM)
-        set_aside(region.grid.centre, limit_km, radius_km + _LEAST_CORE_KM, f"the region {region.name}")
+        set_aside(region.grid.centre, limit_km, radius_km + _LEAST_CORE_KM, notice("the_region", name=region.name))
     places = Places.of(peaks.position for peaks in result if peaks.usable)
     if len(places) >= 3:
         centre = places.centre()
         core_km = max(2 * float(np.median(places.km_from(centre))), _LEAST_CORE_KM)
-        set_aside(centre, max(NETWORK_REACH_KM, 3 * core_km), core_km, "the other stations")
+        set_aside(centre, max(NETWORK_REACH_KM, 3 * core_km), core_km, notice("the_others"))
     return result
 
 
-def _misplaced(position: Position, centre: Position, limit_km: float, core_km: float, around: str) -> Notice | None:
+def _misplaced(position: Position, centre: Position, limit_km: float, core_km: float, around: Notice) -> Notice | None:
     """Too far from `centre`; or far, and within `core_km` of it once a sign or the order is put right."""
     distance_km = position.km_to(centre)
     if distance_km <= min(limit_km, 6 * core_km):
