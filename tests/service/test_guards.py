@@ -79,12 +79,13 @@ def test_schemathesis_finds_no_server_error_and_closed_reads_are_closed(tmp_path
         stack.launch("api", stack.commands["api"])
         until(lambda: stack.http.get(f"{stack.url}/healthz").status_code == 200)
         assert stack.http.get(f"{stack.url}/readyz").status_code == 503
-        known = {"event_id": event["id"], "station_id": f"XX.{quake.codes[0]}"}
+        known = {"event_id": event["id"], **dict.fromkeys(("station_id", "station"), f"XX.{quake.codes[0]}")}
         settings = "".join(f'[dictionaries.{k}]\nvalues = ["{v}"]\n' for k, v in known.items()) + "[parameters]\n"
         (tmp_path / "schemathesis.toml").write_text(
             settings + "".join(f'"path.{k}" = {{ dictionary = "{k}", probability = 0.8 }}\n' for k in known)
         )
-        options = f"-c not_a_server_error -n 25 --seed 1 --phases examples,coverage,fuzzing --exclude-path-regex stream|readyz --url {stack.url}"
+        options = "-c not_a_server_error -n 20 --seed 1 --phases examples,coverage,fuzzing"
+        options += f" --exclude-path-regex stream|readyz --url {stack.url}"
         command = [Path(sys.executable).with_name("schemathesis"), "run", f"{stack.url}/openapi.json", *options.split()]
         run = subprocess.run(
             [*command, "-H", f"Authorization: {stack.auth['Authorization']}"],

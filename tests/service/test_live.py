@@ -160,7 +160,6 @@ def test_a_cut_cable_and_a_killed_ingestor_end_in_the_same_map(live, tmp_path):
         quake = Quake(folder)
         quake.records()
         quake.origin.unlink()
-        time.sleep(max(0, 1 - time.time() % 1))
         (event,) = replayed(live, folder, 8, disturb)
         assert event["stations_used"] == 5
         grids.append(served_grid(live, event))
@@ -169,11 +168,14 @@ def test_a_cut_cable_and_a_killed_ingestor_end_in_the_same_map(live, tmp_path):
 
 def quakeml(*events):
     body = "".join(
-        f'<event publicID="smi:x/query?eventid={name}"><origin publicID="o"><time><value>{when}</value></time><latitude><value>{latitude}</value></latitude>'
-        f"<longitude><value>-77</value></longitude><depth><value>9000</value></depth></origin><magnitude><mag><value>{size}</value></mag></magnitude></event>"
+        f'<event publicID="smi:x/query?eventid={name}"><origin publicID="o"><time><value>{when}</value></time>'
+        f"<latitude><value>{latitude}</value></latitude>"
+        f"<longitude><value>-77</value></longitude><depth><value>9000</value></depth></origin>"
+        f"<magnitude><mag><value>{size}</value></mag></magnitude></event>"
         for name, when, latitude, size in events
     )
-    return f'<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2"><eventParameters>{body}</eventParameters></q:quakeml>'.encode()
+    spaces = 'xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2"'
+    return f"<q:quakeml {spaces}><eventParameters>{body}</eventParameters></q:quakeml>".encode()
 
 
 def test_feeds_give_revise_and_delete_origins_and_their_faults_change_nothing(tmp_path):

@@ -145,8 +145,9 @@ def test_a_tapped_value_equals_the_apis_and_the_first_view_is_light(visit, stack
     page.locator("#map").focus()
     page.keyboard.press("Enter")
     expect(page.locator("#place")).to_be_visible()
-    box = page.locator("#map").bounding_box()
-    page.locator("#map").click(position={"x": box["width"] * 0.6, "y": box["height"] * 0.72})
+    page.get_by_role("button", name="Close popup").click()
+    town = page.locator(".town span", has_text="Chaclacayo").bounding_box()
+    page.mouse.click(town["x"] + town["width"] / 2, town["y"] + town["height"] / 2)
     page.wait_for_timeout(1000)
     latitude, longitude = re.search(r"at=([-\d.]+)%2C([-\d.]+)", page.url).groups()
     value = stack.get(f"/events/{event['id']}/point", lat=latitude, lon=longitude)["pga_gal"]
@@ -170,6 +171,9 @@ def test_every_view_is_sound_in_spanish(visit, event, size):
     for name, (place, words) in views.items():
         expect(visitor.open(place).locator("main")).to_contain_text(words)
         visitor.check(name)
+        if name == "station":
+            visitor.page.get_by_role("img", name="Espectro de respuesta").scroll_into_view_if_needed()
+            visitor.check("plots")
     visitor.page.get_by_role("button", name="English").click()
     expect(visitor.page.get_by_role("heading", level=1)).to_have_text("Network")
 

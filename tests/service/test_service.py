@@ -201,7 +201,8 @@ def test_webhooks_are_filtered_and_a_slow_subscriber_delays_no_one(stack, subscr
 def test_a_failed_delivery_is_tried_again_and_can_be_sent_again(stack):
     statuses = iter([500, 302])
     with Listener(lambda _: (next(statuses, 200), {"location": "/elsewhere"}, b"")) as listener:
-        path = f"/webhooks/{stack.send('POST', '/webhooks', json={'url': listener.url + '/', 'regions': ['none']}).json()['id']}"
+        webhook = stack.send("POST", "/webhooks", json={"url": listener.url + "/", "regions": ["none"]}).json()
+        path = f"/webhooks/{webhook['id']}"
         stack.send("POST", f"{path}/test")
         (delivery,) = until(
             lambda: [
@@ -364,8 +365,9 @@ def test_a_fault_in_mid_work_loses_no_file_and_no_webhook(stack, subscriber, tmp
     event = quake.mapped(stack, seconds=30)
     remezon.make_map(folder, region="lima").write(tmp_path / "map", ["geotiff"])
     assert_same_map(stack, event, tmp_path / "map")
-    told = lambda: {
-        each["data"]["version"] for each in subscriber.messages() if each["data"]["event_id"] == event["id"]
-    }
+
+    def told():
+        return {each["data"]["version"] for each in subscriber.messages() if each["data"]["event_id"] == event["id"]}
+
     until(lambda: told() == set(range(1, event["map_version"] + 1)), 30)
     until(lambda: stack.http.get(f"{stack.url}/readyz").status_code == 200, 30)

@@ -33,10 +33,14 @@ def _place(row: Row) -> Position:
     return Position(row.latitude, row.longitude)
 
 
+def _replay_of(row: Row) -> str | None:
+    return row.take.rpartition("-")[0] if row.simulated and row.take.startswith("drill") else None
+
+
 def _misfit(row: Row, members: Sequence[Row]) -> float | None:
     """Under 1, and less for a better fit, if the peak belongs with these; otherwise None."""
     members = [other for other in members if other.simulated == row.simulated]
-    if not members:
+    if not members or len({_replay_of(row), *map(_replay_of, members)} - {None}) > 1:  # two drills are never one
         return None
     if row.take and any(other.take == row.take for other in members):
         return -1.0

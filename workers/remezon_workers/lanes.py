@@ -14,7 +14,7 @@ from remezon.store import jobs
 from remezon.store.database import Row
 from remezon.store.service import TASK, Service, log
 from remezon.store.tables import jobs as job_rows
-from remezon_workers.loops import OUTAGES, repeat, report_fault
+from remezon_workers.loops import OUTAGES, is_outage, repeat, report_fault
 
 # Each module has run(service, claimed), and may have give_up(connection, key).
 _MODULES = {"read": "reading", "measure": "measuring", "associate": "associating", "map": "publishing"}
@@ -71,7 +71,7 @@ class Worker:
         except Exception as error:
             report_fault(f"{first.kind} {first.key}", error)
             with suppress(*OUTAGES), service.db.writing() as connection:
-                jobs.postpone(connection, claimed, isinstance(error, OUTAGES))
+                jobs.postpone(connection, claimed, is_outage(error))
         finally:
             self._holders.discard(first.holder)
 

@@ -10,8 +10,12 @@ from remezon.store.service import log
 OUTAGES = (OSError, sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)  # no fault of the work itself
 
 
+def is_outage(error: Exception) -> bool:
+    return isinstance(error, OUTAGES) or isinstance(error.__cause__, OUTAGES)
+
+
 def report_fault(what: str, error: Exception) -> None:
-    outage = isinstance(error, OUTAGES)
+    outage = is_outage(error)
     log.log(30 if outage else 40, f"{what} failed", extra={"fields": {"cause": repr(error)[:300]}}, exc_info=not outage)
 
 

@@ -63,4 +63,8 @@ def write_cog(
         small = max(grid.shape) <= _OVERVIEWS_FROM_CELLS
         tiling = {"blocksize": 128, "overviews": "none"} if small else {"blocksize": 256, "resampling": "nearest"}
         # Unlike closing a COG that was opened for writing, this copy lets other threads run.
-        rasterio.shutil.copy(raster, path, driver="COG", compress="deflate", level=1, predictor="yes", **tiling)
+        with rasterio.MemoryFile() as file:
+            rasterio.shutil.copy(
+                raster, file.name, driver="COG", compress="deflate", level=1, predictor="yes", **tiling
+            )
+            path.write_bytes(file.read())  # GDAL does not always report a full disk

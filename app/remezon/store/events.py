@@ -37,7 +37,7 @@ def create(connection: Connection, time_s: float | None, position: Position, sim
     return event_id
 
 
-def log_change(connection: Connection, event_id: str, kind: str, actor: str = "", **details: Any) -> None:
+def log_change(connection: Connection, event_id: str, kind: str, actor: str = "", /, **details: Any) -> None:
     connection.execute(
         changes.insert().values(event_id=event_id, kind=kind, actor=actor, time_s=time.time(), details=details)
     )

@@ -106,7 +106,9 @@ def finish(connection: Connection, claimed: Sequence[Row]) -> None:
 
 
 def postpone(connection: Connection, claimed: Sequence[Row], blameless: bool) -> None:
-    """`blameless` says that the fault was the database's or the storage's, and counts against no job."""
-    delay_s = 1.0 if blameless else min(2.0 ** (claimed[0].attempts - 2), 60)
-    values = {"holder": "", "lease_s": 0, "due_s": time.time() + delay_s, "attempts": jobs.c.attempts - int(blameless)}
+    """A `blameless` fault is the database's or the storage's. The job is never given up, but it does come to run alone,
+    so that one lost file holds up no other.
+    """
+    attempts = min(claimed[0].attempts, 2) if blameless else claimed[0].attempts
+    values = {"holder": "", "lease_s": 0, "due_s": time.time() + min(2.0 ** (attempts - 2), 60), "attempts": attempts}
     connection.execute(jobs.update().where(jobs.c.holder == claimed[0].holder).values(values))

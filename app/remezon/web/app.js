@@ -45,6 +45,7 @@ async function drawView(onNews) {
   if (!view || id === newest?.id) newestSeen = newest?.id ?? "";
   newer = newest && newest.id !== newestSeen ? newest.id : null;
   drawAlerts();
+  document.body.classList.toggle("listing", view === "operator" || (view === "events" && !id));
   if (view === "events" && id) return showEvent(encodeURIComponent(id), about);
   if (!view && newest) return showEvent(newest.id, about);
   const between = await import("./between.js");

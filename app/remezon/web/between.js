@@ -34,7 +34,9 @@ export async function showEmpty(about) {
 export async function showEvents(about) {
   const { q, least, offset, state } = route().params;
   const query = Object.entries({ q, min_magnitude: least, offset, state, limit: 50 }).filter(([, value]) => value);
-  const [page] = await Promise.all([call(`events?${new URLSearchParams(query)}`), plainMap(about, t("events"))]);
+  const page = await call(`events?${new URLSearchParams(query)}`);
+  const marks = page.items.map((event) => ({ position: [event.latitude, event.longitude], name: localTime(event.time), colour: event.max_mmi ? map.colourOf("mmi", event.max_mmi) : "white", href: () => `#/events/${event.id}` }));
+  await plainMap(about, t("events"), { stations: page.items, marks });
   const rows = page.items.map((event) => {
     const timeZone = about.regions.find((region) => region.name === event.region)?.time_zone;
     const notes = [event.description, event.region, t(event.status)].filter(Boolean).join(" · ");

@@ -43,6 +43,7 @@ export async function showEvent(id, about) {
     kindOf(layer),
     map.key(h("i.hatched"), t("extrapolated")),
     view.stations.length > 0 && h("p.full", null, h("i.dot"), t("stationKey")),
+    view.stations.length > version.stations_used && h("p.full", null, h("i.dot.unused"), t("unusedKey")),
     view.inferred.includes(layer) && version.status !== "predicted" && h("p.bad", null, t("inferred")),
   );
   await Promise.all([panel(it), readPlace(it)]);

@@ -5,6 +5,7 @@ import { ROMAN, felt, levelOf, number, t } from "./words.js";
 const INK = "#1c2330";
 let map, scales, framed, picture, pictured, hasStreets, onTap, popup;
 let backdrop = null;
+let marked = [];
 const groups = {};
 
 const box = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east < west ? east + 360 : east]);
@@ -49,7 +50,9 @@ export function frame(subject, bounds) {
 
 export function draw(layers) {
   onTap = layers.onTap;
+  marked = (layers.stations ?? []).map(({ position }) => position);
   drawBackdrop(layers.backdrop);
+  nameTowns();
   drawPicture(layers.picture, layers.bounds);
   groups.marks.clearLayers();
   for (const ring of layers.rupture ?? []) L.polygon(ring.map(nearCentre), { color: INK, weight: 1.5, dashArray: "5 4", fill: false, interactive: false }).addTo(groups.marks);
@@ -86,7 +89,6 @@ function drawBackdrop(next) {
     for (const [, rings] of next.districts) add(rings, "lines", { color: INK, weight: 0.6, opacity: 0.55, fill: false });
     add(next.land, "lines", { color: "#47647a", weight: 1, fill: false });
   }
-  nameTowns();
 }
 
 function hatch() {
@@ -103,11 +105,15 @@ function hatch() {
 function nameTowns() {
   groups.towns.clearLayers();
   const taken = [];
+  const marks = marked.map((position) => map.latLngToContainerPoint(nearCentre(position)));
   for (const [name, latitude, longitude] of backdrop?.towns ?? []) {
     const { x, y } = map.latLngToContainerPoint([latitude, longitude]);
     if (!map.getBounds().contains([latitude, longitude]) || taken.some((other) => Math.abs(other.y - y) < 30 && Math.abs(other.x - x) < 4 * (name.length + other.length) + 20)) continue;
-    taken.push({ x, y, length: name.length });
-    const icon = L.divIcon({ className: "town", html: h("span", { "aria-hidden": "true" }, name), iconSize: [0, 0] });
+    const clear = (down) => !marks.some((mark) => Math.abs(mark.y - y - down) < 12 && Math.abs(mark.x - x) < 3.8 * name.length + 5);
+    const down = [0, -8, 8, -16, 16].find(clear) ?? (taken.length ? null : 0); // a name that stations would hide is left out
+    if (down == null) continue;
+    taken.push({ x, y: y + down, length: name.length });
+    const icon = L.divIcon({ className: "town", html: h("span", { "aria-hidden": "true" }, name), iconSize: [0, 0], iconAnchor: [0, -down] });
     L.marker([latitude, longitude], { icon, pane: "towns", interactive: false, keyboard: false }).addTo(groups.towns);
   }
 }

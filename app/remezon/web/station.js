@@ -75,7 +75,7 @@ export async function inEvent(station, { event, view }) {
   const rows = view.measures.filter((measure) => measure !== "mmi" && measure in station.recorded).map((measure) => {
     const [value, sigma] = station.predicted[measure] ?? [];
     const spread = Math.exp(1.645 * sigma);
-    return [`${label(measure)}, ${unit(measure)}`, number(station.recorded[measure]), number(value), value && `${number(value / spread)} – ${number(value * spread)}`];
+    return [[label(measure), h("small", null, unit(measure))], number(station.recorded[measure]), number(value), value && `${number(value / spread)} – ${number(value * spread)}`];
   });
   return [
     h("p", null, link(address({ station: null }), t("back"))),
