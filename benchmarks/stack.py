@@ -11,8 +11,8 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -278,3 +278,17 @@ class Listener(http.server.ThreadingHTTPServer):
 
     def messages(self, path: str = "/") -> list[dict[str, Any]]:
         return [json.loads(body) for where, _, body in self.requests if where == path]
+
+
+@contextmanager
+def replaying(*arguments: Any, port: int | None = None) -> Iterator[int]:
+    port = port or free_port()
+    process = subprocess.Popen(
+        [REMEZON, "replay", *map(str, arguments), "--port", str(port)], stderr=subprocess.PIPE, text=True
+    )
+    try:
+        assert any("Replaying" in line for line in process.stderr or ())
+        yield port
+    finally:
+        process.kill()
+        process.communicate()

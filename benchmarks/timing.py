@@ -38,3 +38,7 @@ def memory_of(statement: str) -> float:
     """The peak, in MB, of a new process that imports `remezon` and runs the statement."""
     script = f"import remezon\n{statement}\nfrom benchmarks.timing import peak_memory_mb\nprint(peak_memory_mb())"
     return float(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
+
+
+def verdict(line: str, met: bool, target: float) -> None:
+    print(f"{line}; target {target:.4g}: {'met' if met else 'MISSED'}", flush=True)

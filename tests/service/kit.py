@@ -2,13 +2,11 @@
 
 import io
 import itertools
-import subprocess
-from contextlib import contextmanager
 
 import numpy as np
 import rasterio
 
-from benchmarks.stack import REMEZON, free_port, until
+from benchmarks.stack import until
 from tests.kit import START, event_xml, in_counts, inventory, stream, three
 
 _DAYS = itertools.count(1)
@@ -58,17 +56,3 @@ def served_grid(stack, event, name="pga.tif"):
 def assert_same_map(stack, event, folder, rtol=1e-4):
     for name in ("pga.tif", "psa_1.0s.tif"):
         np.testing.assert_allclose(served_grid(stack, event, name), grid_of((folder / name).read_bytes()), rtol=rtol)
-
-
-@contextmanager
-def replaying(*arguments, port=None):
-    port = port or free_port()
-    process = subprocess.Popen(
-        [REMEZON, "replay", *map(str, arguments), "--port", str(port)], stderr=subprocess.PIPE, text=True
-    )
-    try:
-        assert any("Replaying" in line for line in process.stderr)
-        yield port
-    finally:
-        process.kill()
-        process.communicate()

@@ -11,10 +11,10 @@ from obspy.clients.seedlink.basic_client import Client
 from obspy.clients.seedlink.easyseedlink import EasySeedLinkClient
 from seedlink_client import Protocol, SeedLink
 
-from benchmarks.stack import Listener, Stack, free_port, until
+from benchmarks.stack import Listener, Stack, free_port, replaying, until
 from remezon.cli import main
 from tests.kit import read_csv
-from tests.service.kit import Quake, replaying, served_grid
+from tests.service.kit import Quake, served_grid
 
 
 def test_both_clients_read_a_replay_sample_for_sample(tmp_path):

@@ -10,9 +10,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from benchmarks.stack import Stack, free_port, until
+from benchmarks.stack import Stack, free_port, replaying, until
 from tests.conftest import needs
-from tests.service.kit import replaying
 
 pytestmark = pytest.mark.xdist_group("page")
 SIZES = {"desktop": {"width": 1366, "height": 800}, "phone": {"width": 390, "height": 800}}

@@ -128,15 +128,8 @@ def _write(connection: Connection, found: list[tuple[Row, list[Sighting]]], fres
     )
     before = sorted(connection.execute(removed), reverse=True)
     homes, rows = {row.record_id: row for row in before}, list[dict[str, Any]]()
-    merged = dict(
-        connection.execute(
-            sa.select(tables.events.c.id, tables.events.c.merged_into).where(
-                tables.events.c.id.in_({one.event_id for _, own in found for one in own})
-            )
-        )
-        .tuples()
-        .all()
-    )
+    named = tables.events.c.id.in_({one.event_id for _, own in found for one in own})
+    merged = {row.id: row.merged_into for row in connection.execute(tables.events.select().where(named))}
     for record, sightings in found:
         home = homes.get(record.id)
         for number, (measured, event_id) in enumerate(sightings if record.id in present else ()):

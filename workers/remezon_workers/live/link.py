@@ -41,6 +41,7 @@ class Link:
             pattern, *selectors = stream.split(":")
             self._wanted.setdefault(pattern if "_" in pattern else f"{pattern}_*", []).extend(selectors)
         self._resume, self._receive, self._whole_server, self._skip = resume, receive, False, 0
+        self._last, self._in_order = 0, 0  # the last sequence number, and how many in a row have risen
 
     def run(self) -> None:
         pause_s = 0.25
@@ -60,7 +61,8 @@ class Link:
                     connected = True
                     report("SeedLink is connected", server=self._address)
                     for packet in client.collect(reconnect=False):
-                        count += 1
+                        count, number = count + 1, packet.seqnum or 0
+                        self._last, self._in_order = number, self._in_order + 1 if number > self._last else 0
                         self._receive(feed, packet)
                 cause = "the server ended the stream"
             except (SeedLinkError, OSError, ValueError, pymseed.MiniSEEDError) as error:
@@ -77,6 +79,8 @@ class Link:
 
     def _subscribe(self, client: SeedLink, numbers: dict[str, int]) -> None:
         """Sequence numbers may be each station's own, so every station that has been heard is asked for by name."""
+        if self._skip and self._in_order > 2 * len(numbers):  # one sequence serves all, so only the bad packet is lost
+            numbers = dict.fromkeys(numbers, self._last)
         if self._whole_server:  # it has no wildcards
             client.set_all_stations(self._wanted["*_*"], seqnum=max(numbers.values()) + self._skip if numbers else None)
         else:

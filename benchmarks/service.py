@@ -1,0 +1,106 @@
+"""From files to a served map, in quiet, under a crowd of readers and behind a backlog: python -m benchmarks.service"""
+
+import itertools
+import multiprocessing
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from statistics import median
+
+import remezon
+from benchmarks.network import mala, scattered, write_earthquake, write_network
+from benchmarks.readers import bare_server, crowd
+from benchmarks.stack import Stack, free_port, until
+from benchmarks.timing import best_seconds, verdict
+from remezon.domain.event import iso_time
+
+SPAWN, _DAYS = multiprocessing.get_context("spawn"), itertools.count(1)
+
+
+def prepared(stack: Stack, stations: int = 60) -> tuple[Path, float]:
+    """Another earthquake's files, and its time."""
+    write_network(folder := stack.folder / f"day{(day := next(_DAYS))}", stations, days_later=day)
+    return folder, mala(day).event.time_s or 0
+
+
+def seconds_to_map(stack: Stack, folder: Path, time_s: float, stations: int = 60) -> float:
+    """From the files' arrival until a client has the GeoTIFF of them all."""
+    span, began = {"start": iso_time(time_s - 600), "end": iso_time(time_s + 600)}, time.perf_counter()
+    folder.rename(stack.inbox / folder.name)
+    (event,) = until(
+        lambda: [each for each in stack.events(**span) if each["stations_used"] == stations and each["located"]],
+        300,
+        0.05,
+    )
+    stack.http.get(f"/events/{event['id']}/maps/{event['map_version']}/pga.tif").raise_for_status()
+    return time.perf_counter() - began
+
+
+def rested(stack: Stack) -> Stack:
+    until(lambda: 'kind="site"' not in stack.http.get(f"{stack.url}/metrics").text, 300, 1)
+    return stack
+
+
+def arrival(stack: Stack) -> float:
+    folder, _ = prepared(stack)
+    library = best_seconds(
+        {"": lambda: remezon.make_map(folder, region="lima").write(stack.folder / "m", ["geotiff"])}, 3
+    )
+    served = median(seconds_to_map(rested(stack), *prepared(stack)) for _ in range(5))
+    allowed = 1.5 * library[""] + 1
+    verdict(f"60 stations served in {served:.2f} s; the library takes {library['']:.2f} s", served <= allowed, allowed)
+    return served
+
+
+def readers(stack: Stack, quiet_s: float) -> None:
+    latest = f"/api/v1/events/{stack.events()[0]['id']}/maps/latest"
+    paths, bodies = [f"{latest}/{name}" for name in ("summary.json", "pga.png")], []
+    for path in paths:
+        with stack.http.stream("GET", stack.url + path, headers={"Accept-Encoding": "gzip"}) as reply:
+            bodies.append(b"".join(reply.raise_for_status().iter_raw()))
+    (bare := SPAWN.Process(target=bare_server, args=(port := free_port(), bodies), daemon=True)).start()
+    until(lambda: rested(stack).http.get(f"http://127.0.0.1:{port}/0").is_success)
+    with ProcessPoolExecutor(1, SPAWN) as pool:
+        for n, path in enumerate(paths):
+            ours, theirs = (
+                pool.submit(crowd, *target, 50, 5).result()[200] / 5
+                for target in ((stack.port, [path]), (port, [f"/{n}"]))
+            )
+            line = f"{Path(path).name}: {ours:.0f} a second, {ours / theirs:.2f} of bare FastAPI's {theirs:.0f}"
+            verdict(line, ours >= theirs / 2, 0.5)
+        bare.kill()
+        times, statuses = [], set[int]()
+        for _ in range(3):
+            earthquake = prepared(rested(stack))
+            replies = pool.submit(crowd, stack.port, paths, 200, 8)
+            time.sleep(1)
+            times.append(seconds_to_map(stack, *earthquake))
+            statuses |= set(replies.result())
+    ratio = median(times) / quiet_s
+    verdict(f"Under 200 connections: statuses {statuses}, a map in {ratio:.2f} of its quiet time", ratio <= 2, 2)
+    assert statuses == {200}
+
+
+def backlog(stack: Stack, quiet_s: float) -> None:
+    for n in range(30):
+        write_earthquake(stack.folder / "old" / str(n), mala(-1 - n), scattered(60), seed=n)
+    earthquake = prepared(rested(stack))
+    (stack.folder / "old").rename(stack.inbox / "old")
+    time.sleep(8)
+    ratio = seconds_to_map(stack, *earthquake) / quiet_s
+    assert len(stack.events(end=iso_time(mala().start_s))) < 30, "the backlog was over too soon"
+    print(f"Behind 1,800 old records: a map in {ratio:.2f} of its quiet time")
+
+
+if __name__ == "__main__":
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        Stack(Path(scratch), "postgis" in sys.argv, regions="lima") as running,
+    ):
+        time.sleep(10)
+        idle_mb = sum(each.memory_info().rss for each in running.family()) / 2**20
+        verdict(f"Idle: {idle_mb:.0f} MB, the sum of every process's resident size", idle_mb < 1000, 1000)
+        readers(running, quiet := arrival(running))
+        backlog(running, quiet)

@@ -1,0 +1,139 @@
+"""What a release promises: python -m tests.releases.snapshot [N]
+
+It adds today's public surface to surface.json, and with N stores an installation made from simulated data.
+"""
+
+import argparse
+import hashlib
+import inspect
+import json
+import sqlite3
+import sys
+import tarfile
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+import remezon
+from benchmarks.stack import Listener, Stack, free_port, replaying, until
+from remezon.api.app import create_app
+from remezon.cli import parser
+from remezon.domain.messages import ENGLISH
+from remezon.settings import Settings
+from remezon.store.service import Service
+from tests.service.kit import Quake
+
+HERE = Path(__file__).parent
+
+
+def _commands(command, words):
+    yield words
+    for action in command._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, child in action.choices.items():
+                yield from _commands(child, f"{words} {name}")
+        else:
+            for flag in action.option_strings:
+                yield from (f"{words} {flag} {choice}".strip() for choice in ("", *(action.choices or ())))
+            if action.required:
+                yield f"{words} requires {action.dest}"
+
+
+def _python(name, value):
+    yield name
+    if inspect.isfunction(value):
+        for place, each in enumerate(inspect.signature(value).parameters.values()):
+            by_place = each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD)
+            yield f"{name}({each.name}{f' at {place}' if by_place else ''})"
+            if each.default is each.empty and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD):
+                yield f"{name} requires {each.name}"
+    elif inspect.isclass(value):
+        for member in (*vars(value), *inspect.get_annotations(value)):
+            if not member.startswith("_"):
+                yield from _python(f"{name}.{member}", getattr(value, member, None))
+
+
+def _routes(document):
+    for path, item in document["paths"].items():
+        for method, operation in item.items():
+            yield (route := f"{method.upper()} {path}")
+            for each in operation.get("parameters", ()):
+                yield f"{route} {'requires' if each.get('required') else 'takes'} {each['name']}"
+    for name, schema in document["components"]["schemas"].items():
+        yield from (f"schema {name}.{field}" for field in schema.get("properties", ()))
+
+
+def surface():
+    """Lines that must stay. A line with `requires` is the reverse: it may go, and an old name may gain none."""
+    with tempfile.TemporaryDirectory() as folder:
+        document = create_app(Service(Settings(data=folder))).openapi()
+    return {
+        *_commands(parser(), "remezon"),
+        *(line for name in remezon.__all__ for line in _python(f"remezon.{name}", getattr(remezon, name))),
+        *_routes(document),
+        *(f"REMEZON_{name.upper()}" for name in Settings.model_fields),
+        *(f"notice {code}" for code in ENGLISH),
+    }
+
+
+def contents(stack):
+    """All that users stored, as the API gives it."""
+    events = {}
+    for event in (*stack.events(), *stack.events(state="withdrawn")):
+        path = f"/events/{event['id']}"
+        versions = stack.get(path)["versions"]
+        grids = [stack.http.get(f"{path}/maps/{each['version']}/pga.tif").content for each in versions]
+        events[event["id"]] = event | {
+            "versions": versions,
+            "grids": [hashlib.sha256(each).hexdigest() for each in grids],
+            "log": stack.get(f"{path}/log")["items"],
+        }
+    return {
+        "events": events,
+        "files": [[each[key] for key in ("name", "sha256", "state")] for each in stack.get("/records")["items"]],
+        "stations": [each["id"] for each in stack.get("/stations")["items"]],
+        "webhooks": stack.send("GET", "/webhooks").json()["items"],
+    }
+
+
+def _use(stack, folder, replay_port):
+    def upload(*paths):
+        form = [("files", (path.name, path.read_bytes())) for path in paths]
+        stack.send("POST", "/records", params={"drill": True}, files=form)
+
+    quake = Quake(folder, 4)
+    upload(quake.origin, quake.metadata)
+    quake.mapped(stack, 0)
+    (folder / "notes.txt").write_text("no record")
+    upload(*quake.records(seconds=50), folder / "notes.txt")
+    path = f"/events/{quake.mapped(stack)['id']}"
+    stack.send("PUT", f"{path}/exclusions/{quake.codes[3]}")
+    stack.send("PUT", f"{path}/versions/{quake.mapped(stack, 3)['map_version']}/reviewed")
+    with replaying(*quake.records(), "--speed", 15, port=replay_port):
+        until(lambda: [each["status"] for each in stack.events()] == ["final"] * 2)
+    stack.settle()
+
+
+def store_installation(number):
+    with tempfile.TemporaryDirectory() as scratch, Listener() as subscriber:
+        folder, port = Path(scratch), free_port()
+        (folder / "region.toml").write_text('name = "small"\nbounds = [-77.02, -12.07, -76.95, -11.97]\n')
+        with Stack(folder, regions=folder / "region.toml", seedlink=f"127.0.0.1:{port}") as stack:
+            webhook = stack.send("POST", "/webhooks", json={"url": subscriber.url, "drills": True}).json()
+            _use(stack, folder, port)
+            deliveries = f"/webhooks/{webhook['id']}/deliveries"
+            until(lambda: {each["state"] for each in stack.send("GET", deliveries).json()["items"]} == {"delivered"})
+            (folder / "expected.json").write_text(json.dumps({"auth": stack.auth, "contents": contents(stack)}))
+        with closing(sqlite3.connect(folder / "data/remezon.sqlite")) as database:
+            database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        with tarfile.open(HERE / f"installation-{number}.tar.xz", "x:xz") as archive:
+            for name in ("data", "region.toml", "expected.json"):
+                archive.add(folder / name, name)
+
+
+if __name__ == "__main__":
+    listed = HERE / "surface.json"
+    known = json.loads(listed.read_text()) if listed.exists() else []
+    listed.write_text(json.dumps(sorted({*known, *surface()}), indent=0) + "\n")
+    if sys.argv[1:]:
+        store_installation(int(sys.argv[1]))

@@ -1,0 +1,114 @@
+"""The workers' own code on SQLite, driven by hand, for what takes minutes or a set order to come about."""
+
+import re
+import time
+
+import obspy
+import orjson
+import pytest
+import yaml
+
+from benchmarks.inversion_records import records
+from benchmarks.stack import COMPOSE
+from remezon.cli import parser
+from remezon.settings import Settings
+from remezon.store import events, intake, tables
+from remezon.store.database import mark
+from remezon.store.service import Service
+from remezon.store.versions import stored
+from remezon_workers.lanes import Worker
+from tests.kit import START, codes, event_xml, in_counts, inventory, peak_table, scattered
+from tests.service.kit import Quake
+
+
+@pytest.fixture
+def service(tmp_path):
+    made = Service(Settings(data=tmp_path / "data", regions=["lima"], reference_stations=["LMO"]))
+    made.db.migrate()
+    return made
+
+
+def send(service, *paths):
+    intake.accept(service, [(path.name, path.read_bytes()) for path in paths], "test")
+
+
+def work(service, *lanes):
+    """Without the waits."""
+    for lane in lanes:
+        with service.db.writing() as connection:
+            connection.execute(tables.jobs.update().where(tables.jobs.c.due_s > time.time()).values(due_s=time.time()))
+        Worker(service).answer(lane)
+
+
+def versions(service):
+    return service.db.all(tables.versions.select().order_by(tables.versions.c.made_s))
+
+
+def test_a_new_earthquake_is_mapped_before_a_backlog_is_read(service, tmp_path):
+    old, new = Quake(tmp_path), Quake(tmp_path)
+    named = [(path.name, path.read_bytes()) for path in (old.metadata, *old.records())]
+    intake.accept(service, named, "test", arrived_s=time.time() - 30)
+    send(service, new.metadata, *new.records())
+    work(service, "maps")
+    assert [row.event_id[:8] for row in versions(service)] == [each.start.strftime("%Y%m%d") for each in (new, old)]
+
+
+def test_a_file_that_the_storage_lost_holds_up_no_other(service, tmp_path):
+    quake = Quake(tmp_path)
+    send(service, quake.metadata, *quake.records())
+    lost = service.db.first(tables.files.select().order_by(tables.files.c.id.desc()))
+    service.storage.delete(intake.raw_key(lost.sha256))
+    work(service, *["maps"] * 10)
+    assert versions(service)[-1].stations_used == 4
+    send(service, quake.record(4))
+    work(service, "maps")
+    assert versions(service)[-1].stations_used == 5
+
+
+def test_the_archive_is_inverted_by_itself(service, tmp_path, data):
+    stream, contents = records(data.parent / "tables", 0, 0.05)
+    places = {trace.stats.station: tuple(trace.stats.coordinates.values()) for trace in stream}
+    inventory(places).write(str(tmp_path / "stations.xml"), "STATIONXML")
+    for trace in stream.select(channel="HNE"):
+        stream += trace.copy()
+        stream[-1].stats.channel = "HNZ"
+    for trace in stream:
+        trace.stats.network = "XX"
+    paths = []
+    for n, event in enumerate(sorted(contents.events, key=lambda each: each.time_s)):
+        origin = obspy.UTCDateTime(event.time_s)
+        in_counts(stream.slice(origin - 20, origin + 90)).write(str(tmp_path / f"{n}.mseed"), "MSEED")
+        about = origin, event.epicentre, event.depth_km, event.magnitude, f"e{n}"
+        paths += [tmp_path / f"{n}.mseed", event_xml(tmp_path / f"{n}.xml", *about)]
+    send(service, tmp_path / "stations.xml", *paths)
+    work(service, "maps", "background")
+    with service.db.reading() as connection:
+        found = orjson.loads(stored(service, mark(connection, "studies")["prefix"], "inversion/summary.json"))
+    assert found["q"]["exponent"] == pytest.approx(0.66, abs=0.15)
+
+
+def test_terms_are_learned_by_themselves_and_serve_only_later_earthquakes(service, tmp_path):
+    for n in range(5):
+        (folder := tmp_path / f"e{n}").mkdir()
+        table = peak_table(folder / "peaks.csv", *scattered(12)[:2], scattered(12)[2] * (1 + n / 5))
+        origin = event_xml(folder / "event.xml", START + 3 * 86_400 * n, id=f"e{n}")
+        intake.accept(service, [(f"e{n}/{path.name}", path.read_bytes()) for path in (table, origin)], "test")
+        work(service, "maps", *["background"] * (n == 3))
+    with service.writing() as connection:
+        events.set_excluded(connection, versions(service)[3].event_id, "S0", True, "test")
+    work(service, "maps")
+    summaries = [orjson.loads(stored(service, row.prefix, "summary.json")) for row in versions(service)]
+    assert ["terms_used" in codes(each) for each in summaries] == [False] * 4 + [True, False]
+
+
+def test_the_compose_file_has_health_checks_volumes_and_no_default_password():
+    services = COMPOSE["services"]
+    assert set(re.findall(r"\$\{POSTGRES_PASSWORD(..)", yaml.dump(COMPOSE, width=999))) == {":?"}
+    for service in services.values():
+        for name, wait in service.get("depends_on", {}).items():
+            assert wait["condition"] != "service_healthy" or services[name]["healthcheck"]["test"]
+        for source in (volume.split(":")[0] for volume in service.get("volumes", ())):
+            assert source.startswith("./") or source in COMPOSE["volumes"]
+        assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))
+        if service["image"] == "remezon":
+            parser().parse_args(service["command"])
