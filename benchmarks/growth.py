@@ -22,7 +22,7 @@ _ROWS = {"files": 62, "records": 60, "peaks": 60}  # of one earthquake
 
 
 def region(path: Path, cell_m: float) -> Path:
-    path.write_text(f'name = "growth"\nbounds = [-77.03, -12.35, -76.575, -11.63]\ncell_m = {cell_m}\n')
+    path.write_text(f'name = "growth"\nbounds = [-77.03, -12.35, -76.575, -11.63]\ncell_size_m = {cell_m}\n')
     return path
 
 

@@ -81,7 +81,7 @@ def test_the_archive_is_inverted_by_itself(service, tmp_path, data):
         about = origin, event.epicentre, event.depth_km, event.magnitude, f"e{n}"
         paths += [tmp_path / f"{n}.mseed", event_xml(tmp_path / f"{n}.xml", *about)]
     send(service, tmp_path / "stations.xml", *paths)
-    work(service, "maps", "background")
+    work(service, "maps", "background", "background")
     with service.db.reading() as connection:
         found = orjson.loads(stored(service, mark(connection, "studies")["prefix"], "inversion/summary.json"))
     assert found["q"]["exponent"] == pytest.approx(0.66, abs=0.15)

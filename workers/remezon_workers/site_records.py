@@ -39,6 +39,8 @@ def run(service: Service, claimed: Sequence[Row]) -> None:
         jobs.finish(connection, claimed)
         for station_id, values in sites.items():
             connection.execute(stations.update().where(stations.c.id == station_id), values)
+        if any(spectra.values()):  # dated earlier, so that it waits for the rest of these records
+            jobs.request(connection, "studies", ["all"], min(job.arrived_s for job in claimed) - 600, delay_s=30)
 
 
 def _spectra(loaded: Loaded) -> dict[str, Any] | None:
