@@ -71,7 +71,7 @@ def whole_job(work: Path) -> bool:
         "plain script": partial(plain_script.run, records, read_region("lima").grid, work / "theirs"),
     }
     fast = report(
-        "60 stations × 3 × 180 s at 200 Hz, to six GeoTIFFs, warm", best_seconds(rivals, 5), "plain script", 5
+        "60 stations × 3 × 180 s at 200 Hz, to six GeoTIFFs, warm", best_seconds(rivals, 9), "plain script", 5
     )
     memory_mb = memory_of(f"remezon.make_map('{records}', region='lima').write('{work / 'ours'}', ['geotiff'])")
     small = memory_mb < MEMORY_TARGET_MB

@@ -1,3 +1,3 @@
-from remezon.cli import main
+from remezon.cli import command
 
-raise SystemExit(main())
+command()

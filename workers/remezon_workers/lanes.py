@@ -10,6 +10,7 @@ from importlib import import_module
 
 from celery.signals import worker_shutting_down
 
+from remezon.runtime.memory import return_freed_memory
 from remezon.store import jobs
 from remezon.store.database import Row
 from remezon.store.service import TASK, Service, log
@@ -85,18 +86,15 @@ class Worker:
         silent_s = time.monotonic() - self._heard_s
         if silent_s > DEAF_S / 2:
             self._service.ring(lanes[0])
-            if (
-                any(
-                    self._service.db.first(
-                        job_rows.select().where(jobs.ready(lane), job_rows.c.due_s < time.time() - DEAF_S)
-                    )
-                    for lane in lanes
-                )
-                and silent_s > DEAF_S
-                and not self._holders
-            ):
+        if silent_s > DEAF_S and not self._holders:
+            overdue = job_rows.select().where(job_rows.c.due_s < time.time() - DEAF_S)
+            if any(self._service.db.first(overdue.where(jobs.ready(lane))) for lane in lanes):
                 log.error("work is waiting, and the broker has brought none")
                 os._exit(1)
+
+    def slim_if_idle(self) -> None:
+        if not self._holders:
+            return_freed_memory()
 
 
 def serve(service: Service, lanes: Sequence[str]) -> None:
@@ -110,6 +108,7 @@ def serve(service: Service, lanes: Sequence[str]) -> None:
     for name, step, interval_s in (
         ("renewing", worker.keep_leases, 1.5),
         ("listening", lambda: worker.check_hearing(lanes), 2),
+        ("slimming", worker.slim_if_idle, 8),
     ):
         threading.Thread(target=repeat, args=(name, step, interval_s), daemon=True).start()
 

@@ -1,6 +1,7 @@
 """The `remezon` command. Its modules import the library only when they run, so that `--help` is instant."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -36,9 +37,17 @@ def parser() -> argparse.ArgumentParser:
     root = argparse.ArgumentParser(prog="remezon", description="Shake maps for cities, from accelerograms.")
     root.add_argument("--version", action="version", version=f"remezon {__version__}")
     commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in _COMMANDS:
-        command.add_to(commands)
+    for module in _COMMANDS:
+        module.add_to(commands)
     return root
+
+
+def command() -> None:
+    """As a process of its own, which need not search the libraries' objects for cycles while loading or leaving."""
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 
 from remezon.domain import limits
 from remezon.domain.arrays import Floats
@@ -38,7 +38,14 @@ def _from_degrees(crs: str) -> Transformer:
     return Transformer.from_crs("EPSG:4326", crs, always_xy=True)
 
 
+@lru_cache(maxsize=16)
+def _same(crs: str, other: str) -> bool:
+    return CRS(crs) == CRS(other)
+
+
 def project(places: Places, crs: str) -> tuple[Floats, Floats]:
+    if places.projected and _same(places.projected[0], crs):
+        return places.projected[1:]
     x, y = _from_degrees(crs).transform(places.longitudes, places.latitudes)
     return np.atleast_1d(x), np.atleast_1d(y)
 
@@ -147,7 +154,7 @@ class Grid:
 
     def unproject(self, x_m: Floats, y_m: Floats) -> Places:
         longitudes, latitudes = _from_degrees(self.crs).transform(x_m.ravel(), y_m.ravel(), direction="INVERSE")
-        return Places(np.atleast_1d(latitudes), np.atleast_1d(longitudes))
+        return Places(np.atleast_1d(latitudes), np.atleast_1d(longitudes), (self.crs, x_m.ravel(), y_m.ravel()))
 
 
 @lru_cache(maxsize=2)

@@ -38,6 +38,7 @@ def known_position(latitude: float | None, longitude: float | None) -> Position 
 class Places:
     latitudes: Floats
     longitudes: Floats
+    projected: tuple[str, Floats, Floats] | None = None  # the CRS, x and y that they came from
 
     @classmethod
     def of(cls, positions: Iterable[Position]) -> "Places":
@@ -48,7 +49,8 @@ class Places:
         return len(self.latitudes)
 
     def __getitem__(self, which: Bools | Indices | slice) -> "Places":
-        return Places(self.latitudes[which], self.longitudes[which])
+        projected = self.projected and (self.projected[0], self.projected[1][which], self.projected[2][which])
+        return Places(self.latitudes[which], self.longitudes[which], projected)
 
     def position(self, index: int) -> Position:
         return Position(float(self.latitudes[index]), float(self.longitudes[index]))

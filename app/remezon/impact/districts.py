@@ -93,9 +93,14 @@ def _district(field: Field, slots: Indices, district: District) -> DistrictShaki
 
 
 def _place(field: Field, slots: Indices, town: Town) -> DistrictShaking:
-    x, y = field.grid.project(Places.of([town.position]))
-    circle = shapely.Point(x[0], y[0]).buffer(max(PLACE_RADIUS_M, field.grid.cell_m))
-    return _summed(field, _on_land(slots, _covered(field.grid, circle)), town.name, "place", town.position, None, 1.0)
+    own = _on_land(slots, _cells_around(field.grid, town.position))
+    return _summed(field, own, town.name, "place", town.position, None, 1.0)
+
+
+@lru_cache(maxsize=4096)
+def _cells_around(grid: Grid, position: Position) -> Indices:
+    x, y = grid.project(Places.of([position]))
+    return _covered(grid, shapely.Point(x[0], y[0]).buffer(max(PLACE_RADIUS_M, grid.cell_m)))
 
 
 def _summed(

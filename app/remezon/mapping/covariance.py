@@ -8,7 +8,7 @@ import numpy as np
 from remezon.domain.arrays import Floats
 from remezon.runtime.kernels import kernel
 
-_TILE, _BLOCK = 4, 64  # rows and columns of the matrix, and cells, that are worked on together
+_BAND, _BLOCK = 16, 256  # rows of the matrix, and cells, that are worked on together
 
 
 class Structure(NamedTuple):
@@ -40,9 +40,9 @@ class Variogram:
 
 @kernel
 def _decay(x: float) -> float:
-    """exp(-x) for x ≥ 0, to 1e-13. Plain arithmetic compiles to vector instructions, where a call to `exp` does not."""
+    """exp(-x) for x ≥ 0, to 1e-11. Plain arithmetic compiles to vector instructions, where a call to `exp` does not."""
     r = min(x, 40.0) * (-1 / 128)
-    value = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720 + r * (1 / 5040)))))))
+    value = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120)))))
     for _ in range(7):
         value *= value
     return value
@@ -72,66 +72,49 @@ def _fill_covariances(points: Floats, others: Floats, structures: Floats, result
 
 
 class Projector:
-    """For each cell's covariances k with the stations: |`lower` @ k|², and `linear` @ k.
+    """For each cell, with v its covariances with the stations and then its trend's basis: `weights` @ v, and the
+    sum of `signs` × (`lower` @ v)².
 
-    The covariances of a block of cells are made and used while they are in cache, and the empty half of
-    the triangular `lower` is skipped.
+    A block of cells is made and used while it is in cache. `lower` is triangular, so it is cut into bands of rows,
+    each only as wide as it need be.
     """
 
-    def __init__(self, stations_km: Floats, variogram: Variogram, lower: Floats, linear: Floats) -> None:
-        spare = -len(lower) % _TILE
+    def __init__(
+        self, stations_km: Floats, variogram: Variogram, lower: Floats, signs: Floats, weights: Floats
+    ) -> None:
+        rows, self._signs = np.vstack([lower, weights]), signs
         self._stations, self._structures = np.ascontiguousarray(stations_km), np.array(variogram.structures)
-        self._linear_rows = len(linear)
-        padded = np.pad(lower, (0, spare)), np.pad(linear, ((0, -len(linear) % _TILE), (0, spare)))
-        self._matrix = np.vstack(padded)
+        self._bands = np.concatenate([rows[n : n + _BAND, : n + _BAND].ravel() for n in range(0, len(rows), _BAND)])
 
-    def __call__(self, cells_km: Floats) -> tuple[Floats, Floats]:
-        squares, products = _project(self._stations, np.ascontiguousarray(cells_km), self._structures, self._matrix)
-        return squares[: len(cells_km)], products[: self._linear_rows, : len(cells_km)]
+    def __call__(self, cells_km: Floats, basis: Floats) -> Floats:
+        arrays = np.ascontiguousarray(cells_km), np.ascontiguousarray(basis.T)
+        return _project(self._stations, *arrays, self._structures, self._bands, self._signs)
 
 
 @kernel
-def _project(stations: Floats, cells: Floats, structures: Floats, matrix: Floats) -> tuple[Floats, Floats]:
-    rows, width = matrix.shape
-    padded = -(-len(cells) // _BLOCK) * _BLOCK
-    squares, products = np.zeros(padded), np.empty((rows - width, padded))
-    block, covariances, sums = np.zeros((3, _BLOCK)), np.zeros((width, _BLOCK)), np.empty(_TILE * _BLOCK)
-    for first in range(0, padded, _BLOCK):
-        for j in range(min(_BLOCK, len(cells) - first)):
+def _project(
+    stations: Floats, cells: Floats, basis: Floats, structures: Floats, bands: Floats, signs: Floats
+) -> Floats:
+    size, result = len(signs), np.zeros((2, len(cells)))
+    block, vectors, products = np.zeros((3, _BLOCK)), np.zeros((size, _BLOCK)), np.empty((_BAND, _BLOCK))
+    for first in range(0, len(cells), _BLOCK):
+        count, at = min(_BLOCK, len(cells) - first), 0
+        for j in range(count):
             block[0, j], block[1, j], block[2, j] = cells[first + j, 0], cells[first + j, 1], cells[first + j, 2]
-        _fill_covariances(stations, block, structures, covariances)
-        for row in range(0, rows, _TILE):
-            _multiply_rows(matrix, row, min(row + _TILE, width), covariances.reshape(-1), sums)
-            if row < width:
-                total = squares[first : first + _BLOCK]
-                for j in range(_BLOCK):
-                    total[j] += (
-                        sums[j] ** 2 + sums[_BLOCK + j] ** 2 + sums[2 * _BLOCK + j] ** 2 + sums[3 * _BLOCK + j] ** 2
-                    )
-            else:
-                for r in range(_TILE):
-                    for j in range(_BLOCK):
-                        products[row - width + r, first + j] = sums[r * _BLOCK + j]
-    return squares, products
-
-
-@kernel
-def _multiply_rows(matrix: Floats, row: int, stop: int, covariances: Floats, sums: Floats) -> None:
-    """`sums` = four rows of `matrix` @ the block, a 4 × 4 tile at a time so that the tile stays in registers."""
-    for j in range(_TILE * _BLOCK):
-        sums[j] = 0.0
-    for c in range(0, stop, _TILE):
-        tile = (
-            (matrix[row, c], matrix[row, c + 1], matrix[row, c + 2], matrix[row, c + 3]),
-            (matrix[row + 1, c], matrix[row + 1, c + 1], matrix[row + 1, c + 2], matrix[row + 1, c + 3]),
-            (matrix[row + 2, c], matrix[row + 2, c + 1], matrix[row + 2, c + 2], matrix[row + 2, c + 3]),
-            (matrix[row + 3, c], matrix[row + 3, c + 1], matrix[row + 3, c + 2], matrix[row + 3, c + 3]),
-        )
-        at = np.uint64(c * _BLOCK)  # unsigned, or Numba would test each index for wrapping round
-        for j in range(_BLOCK):
-            here = at + np.uint64(j)
-            k0, k1 = covariances[here], covariances[here + np.uint64(_BLOCK)]
-            k2, k3 = covariances[here + np.uint64(2 * _BLOCK)], covariances[here + np.uint64(3 * _BLOCK)]
-            for r in range(_TILE):
-                w0, w1, w2, w3 = tile[r]
-                sums[r * _BLOCK + j] = sums[r * _BLOCK + j] + w0 * k0 + w1 * k1 + w2 * k2 + w3 * k3
+        _fill_covariances(stations, block, structures, vectors)
+        for term in range(len(basis)):
+            source, target = basis[term, first:], vectors[len(stations) + term]
+            for j in range(count):
+                target[j] = source[j]
+        mean, squares = result[0, first:], result[1, first:]
+        for row in range(0, size + 1, _BAND):
+            height, width = min(_BAND, size + 1 - row), min(row + _BAND, size)
+            np.dot(bands[at : at + height * width].reshape(height, width), vectors[:width], products[:height])
+            at += height * width
+            for r in range(min(height, size - row)):
+                sign, product = signs[row + r], products[r]
+                for j in range(count):
+                    squares[j] += sign * product[j] * product[j]
+        for j in range(count):
+            mean[j] = products[size % _BAND, j]
+    return result

@@ -75,20 +75,23 @@ class Kriging:
         diagonal = np.einsum("ij,ij->j", self._whitener, self._whitener) - (self._trend_leverage**2).sum(axis=0)
         return self.sample.values - self.weights / diagonal, 1 / diagonal - self.sample.extra_variance
 
+    @cached_property
+    def _projector(self) -> Projector:
+        """What the stations explain lowers the variance, and the error of the trend raises it."""
+        terms, stations = self._trend_leverage.shape
+        lower = np.block([[self._whitener, np.zeros((stations, terms))], [-self._trend_leverage, self._trend_whitener]])
+        signs, weights = np.repeat([-1.0, 1.0], [stations, terms]), np.append(self.weights, self.coefficients)
+        return Projector(self.sample.points_km, self.variogram, lower, signs, weights)
+
     def predict(self, points_km: Floats, basis: Floats | None = None) -> tuple[Floats, Floats]:
         """The estimate at each point, and the variance of a new recording there, nugget included."""
-        count = len(points_km)
+        count, project = len(points_km), self._projector
         basis = np.ones((count, 1)) if basis is None else basis
-        mean, variance = np.empty(count), np.empty(count)
-        linear = np.vstack([self.weights, self._trend_leverage])
-        project = Projector(self.sample.points_km, self.variogram, self._whitener, linear)
+        mean, change = np.empty(count), np.empty(count)
 
         def evaluate(first: int) -> None:
             cells = slice(first, first + _CELLS_PER_TASK)
-            explained, products = project(points_km[cells])
-            trend_error = self._trend_whitener @ basis[cells].T - products[1:]
-            mean[cells] = basis[cells] @ self.coefficients + products[0]
-            variance[cells] = self.variogram.variance - explained + (trend_error**2).sum(axis=0)
+            mean[cells], change[cells] = project(points_km[cells], basis[cells])
 
         on_all_cores(evaluate, range(0, count, _CELLS_PER_TASK))
-        return mean, np.maximum(variance, self.variogram.nugget)
+        return mean, np.maximum(self.variogram.variance + change, self.variogram.nugget)

@@ -21,6 +21,7 @@ from remezon.runtime.cores import on_all_cores, one_blas_thread
 from remezon.sites.terms import Terms
 
 METHODS = ("auto", "ordinary", "universal")
+_FEW = 150  # stations, whose small matrices leave threads waiting on each other
 _ROUNDS = 6  # of setting stations aside; any that are left keep little weight
 _MOST_SET_ASIDE = 0.25  # past this share, the model is likelier to be wrong than the stations
 
@@ -86,7 +87,8 @@ def fit_universal(
         return MeasureModel(rows, observations, estimator.fit(observations, leading))
 
     models = {first: MeasureModel(rows, observations, leading)}
-    models |= zip(others, on_all_cores(fit, others), strict=True)
+    with one_blas_thread():
+        models |= zip(others, on_all_cores(fit, others) if len(rows) > _FEW else map(fit, others), strict=True)
     for index in np.flatnonzero(leading.misfit.doubtful(observations.lower_bound)):
         stations[rows[index]] = stations[rows[index]].with_findings(suspect(out_of_line(index)))
     source = leading.source

@@ -1,11 +1,12 @@
 """Judges each station by what the others foretell of it."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from remezon.domain.arrays import Bools, Floats
+from remezon.domain.arrays import Bools, Floats, Indices
 from remezon.domain.places import Places
 from remezon.mapping.kriging import Kriging
 
@@ -65,11 +66,17 @@ class Misfit(NamedTuple):
         return sigmas > max(WRONG_SIGMAS, 0.75 * sigmas.max())
 
 
+@lru_cache(maxsize=8)
+def _neighbours(places: Places) -> tuple[Indices, Bools]:
+    """Each station's nearest, and which of them count."""
+    distances, nearest = KDTree(places.xyz_km).query(places.xyz_km, NEIGHBOURS + 1, distance_upper_bound=NEIGHBOUR_KM)
+    apart = np.isfinite(distances) & (distances > ONE_SITE_KM)
+    return np.where(apart, nearest, 0), apart
+
+
 def _borne_out(places: Places, values: Floats, errors: Floats, variances: Floats) -> Bools:
     """Far out, beside a station that has about the same value and is far out the same way."""
     far = np.abs(errors) > 1.5 * np.sqrt(variances)
-    distances, nearest = KDTree(places.xyz_km).query(places.xyz_km, NEIGHBOURS + 1, distance_upper_bound=NEIGHBOUR_KM)
-    apart = np.isfinite(distances) & (distances > ONE_SITE_KM)
-    nearest = np.where(apart, nearest, 0)
+    nearest, apart = _neighbours(places)
     alike = np.abs(values[nearest] - values[:, None]) < np.log(AGREEING_FACTOR)
     return far & (apart & alike & far[nearest] & (errors[nearest] * errors[:, None] > 0)).any(axis=1)

@@ -18,7 +18,7 @@ from remezon.mapping.ground_motion import correlation_with_pga
 from remezon.mapping.source import MODEL_LN_SIGMA, Source
 from remezon.mapping.trend import Outlook
 from remezon.mapping.validation import Validation
-from remezon.runtime.cores import on_all_cores
+from remezon.runtime.cores import core_count, on_all_cores
 from remezon.sites.amplification import Amplification
 from remezon.sites.siting import Siting
 
@@ -89,13 +89,16 @@ class Shaking:
         sites = {m: self.siting.at(places, m, grounds) for m in (*self.models, *self.inferred)}
         estimates = {measure: Estimate(np.empty(len(places)), np.empty(len(places))) for measure in self.measures}
 
+        rounds = -(-len(places) // (_PLACES_PER_TASK * core_count())) or 1
+        size = len(places) // (rounds * core_count()) + 1  # so that no core waits for a last block
+
         def evaluate(first: int) -> None:
-            block = slice(first, first + _PLACES_PER_TASK)
+            block = slice(first, first + size)
             found = self._surface(places[block], {measure: site[block] for measure, site in sites.items()})
             for measure, estimate in found.items():
                 estimates[measure].value[block], estimates[measure].sigma[block] = estimate.value, estimate.sigma
 
-        on_all_cores(evaluate, range(0, len(places), _PLACES_PER_TASK))
+        on_all_cores(evaluate, range(0, len(places), size))
         return estimates
 
     def _surface(self, places: Places, sites: dict[Measure, Amplification]) -> dict[Measure, Estimate]:

@@ -66,7 +66,7 @@ class Outlook:
         rows[0], rows[1], rows[2] = 1.0, np.log(distance / _PIVOT_KM), np.minimum(distance, _FARTHEST_KM) / 100
         rows[3:5] = offsets / np.sqrt((offsets**2).sum(axis=0) + max(self.source.depth_km, 5.0) ** 2)
         rows[5] = self.distances.ln_spread
-        away = ((rows[1] + np.log(_PIVOT_KM) - _BENDS[:, None]) / _BEND_WIDTH).astype(np.float32)
+        away = (np.log(distance) / _BEND_WIDTH).astype(np.float32) - (_BENDS[:, None] / _BEND_WIDTH).astype(np.float32)
         rows[6:] = np.exp(-np.minimum(away**2 / 2, 40)) / np.pi**0.25
         return rows
 

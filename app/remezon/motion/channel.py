@@ -11,7 +11,7 @@ from remezon.domain.arrays import Bools, Floats, Indices
 from remezon.domain.notices import notice
 from remezon.domain.peaks import Finding, suspect
 from remezon.domain.record import Trace
-from remezon.runtime.kernels import kernel
+from remezon.runtime.kernels import kernel, summing_kernel
 
 _FILL_VALUE = 2**31 - 1  # recorders write the largest integer, of either sign, where they have no sample
 _LARGEST_SAMPLE = 1e30  # squares of anything greater overflow
@@ -88,14 +88,15 @@ class Channel:
         return replace(self, findings=(*self.findings, *findings)) if findings else self
 
 
-@kernel
+@summing_kernel
 def _block_deviations(samples: Floats, block: int) -> Floats:
     deviations = np.empty(-(-len(samples) // block))
     for index in range(len(deviations)):
         first = min(index * block, len(samples) - block)  # the last block overlaps its neighbour
         total = squares = 0.0
-        for n in range(first, first + block):
-            value = samples[n] - samples[first]
+        own = samples[first:]
+        for n in range(block):
+            value = own[n] - own[0]
             total += value
             squares += value * value
         deviations[index] = np.sqrt(max(squares / block - (total / block) ** 2, 0.0))
@@ -121,6 +122,10 @@ def joined(traces: Sequence[Trace]) -> Channel:
     start_s = min(trace.start_s or 0.0 for trace in traces)
     findings = [suspect(doubt.in_file(trace.file)) for trace in traces for doubt in trace.doubts]
     if len(traces) == 1:
+        if traces[0].samples.dtype == np.int32:
+            samples, offset, whole = _centred(traces[0].samples, _shortest_fill(rate_hz))
+            if whole:
+                return Channel(name, samples, offset, rate_hz, start_s, (), tuple(findings), traces[0].corrected)
         samples = traces[0].samples.astype(float)
     else:
         firsts = [round(((trace.start_s or 0.0) - start_s) * rate_hz) for trace in traces]
@@ -153,6 +158,20 @@ def joined(traces: Sequence[Trace]) -> Channel:
     return Channel(name, samples, offset, rate_hz, start_s, gaps, tuple(findings), traces[0].corrected)
 
 
+def _shortest_fill(rate_hz: float) -> float:
+    return max(5.0, _ZERO_FILL_S * rate_hz)
+
+
+@kernel
+def _centred(counts: Floats, shortest_fill: float) -> tuple[Floats, float, bool]:
+    """The usual record in one call: about its mean, the mean, and whether no sample can be missing."""
+    total = largest = zeros = 0
+    for n in range(len(counts)):
+        total, largest, zeros = total + counts[n], max(largest, abs(np.int64(counts[n]))), zeros + (counts[n] == 0)
+    whole = largest < _FILL_VALUE and (zeros < shortest_fill or _longest_zeros(counts) < shortest_fill)
+    return counts - total / len(counts), total / len(counts), whole
+
+
 @kernel
 def _longest_zeros(samples: Floats) -> int:
     longest = run = 0
@@ -164,7 +183,7 @@ def _longest_zeros(samples: Floats) -> int:
 
 def _missing(samples: Floats, rate_hz: float) -> Bools | None:
     """NaN, fill values, and the runs of zeros that some software writes into a gap; None for a whole record."""
-    shortest = max(5, _ZERO_FILL_S * rate_hz)
+    shortest = _shortest_fill(rate_hz)
     if samples.max() < _FILL_VALUE and samples.min() > -_FILL_VALUE and _longest_zeros(samples) < shortest:
         return None
     size = np.abs(samples)

@@ -11,9 +11,9 @@ from remezon.domain.arrays import Floats
 from remezon.domain.measure import PGA, PGV, Measure
 from remezon.domain.peaks import ChannelPeaks
 from remezon.domain.units import GAL_PER_G
-from remezon.motion.conditioning import HIGHPASS_HZ, highpassed, integrated, peak_of
+from remezon.motion.conditioning import HIGHPASS_HZ, highpassed, highpassed_with_peaks, integrated
 from remezon.motion.oscillators import pseudo_accelerations, responses
-from remezon.runtime.kernels import kernel
+from remezon.runtime.kernels import summing_kernel
 
 Horizontal = Literal["larger", "geometric-mean", "rotd50"]
 
@@ -33,8 +33,16 @@ class Motion:
     corner_hz: float = HIGHPASS_HZ
 
     @cached_property
+    def _filtered(self) -> tuple[Floats, float, float]:
+        return highpassed_with_peaks(self.raw_gal, float(self.rate_hz), self.corner_hz)
+
+    @property
     def acceleration(self) -> Floats:
-        return highpassed(self.raw_gal, self.rate_hz, self.corner_hz)
+        return self._filtered[0]
+
+    @property
+    def peaks(self) -> dict[Measure, float]:
+        return {PGA: self._filtered[1], PGV: self._filtered[2]}
 
     @cached_property
     def velocity(self) -> Floats:
@@ -56,7 +64,7 @@ def above_noise(motion: Motion, noise_samples: int) -> Motion:
         return motion
     for corner_hz in CORNERS_HZ[1:]:
         noise = Motion(motion.name, motion.raw_gal[:noise_samples], motion.rate_hz, motion.corner_hz)
-        if peak_of(motion.velocity) >= _VELOCITY_OVER_NOISE * peak_of(noise.velocity):
+        if motion.peaks[PGV] >= _VELOCITY_OVER_NOISE * noise.peaks[PGV]:
             break
         motion = Motion(motion.name, motion.raw_gal, motion.rate_hz, corner_hz)
     return motion
@@ -64,7 +72,7 @@ def above_noise(motion: Motion, noise_samples: int) -> Motion:
 
 def channel_peaks(motion: Motion, vertical: bool, measures: Sequence[Measure], shaking_samples: int) -> ChannelPeaks:
     """Arias intensity and duration are of the first `shaking_samples`, so that an aftershock adds to neither."""
-    values = {PGA: peak_of(motion.acceleration), PGV: peak_of(motion.velocity)}
+    values = motion.peaks
     for group, acceleration in motion.for_spectra(measures):
         values |= zip(group, pseudo_accelerations(acceleration, motion.rate_hz, _periods(group)).tolist(), strict=True)
     pad = (len(motion.acceleration) - len(motion.raw_gal)) // 2
@@ -77,12 +85,12 @@ def _periods(measures: Sequence[Measure]) -> Floats:
     return np.array([measure.period_s for measure in measures])
 
 
-@kernel
+@summing_kernel
 def _energy_and_span(acceleration: Floats) -> tuple[float, int, int]:
     """The sum of squares, and the samples by which 5 % and 95 % of it have come (Trifunac and Brady 1975)."""
     total = 0.0
-    for value in acceleration:
-        total += value * value
+    for n in range(len(acceleration)):
+        total += acceleration[n] * acceleration[n]
     so_far, start, end = 0.0, 0, 0
     for n in range(len(acceleration)):
         so_far += acceleration[n] * acceleration[n]

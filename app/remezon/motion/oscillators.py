@@ -15,14 +15,15 @@ MOST_UPSAMPLING = 8  # a record holds nothing above half its rate, and this give
 
 _LANES = 8  # doubles in the widest vector register
 _BANK = 256  # oscillators whose coefficients and state fit in the first-level cache
-_STEPS = 8  # samples taken for each load of an oscillator's state
+_STEPS = 6  # samples taken for each load of an oscillator's state
 
 
 def pseudo_accelerations(acceleration: Floats, rate_hz: float, periods_s: Floats, damping: float = DAMPING) -> Floats:
     """PSA at each period, in the unit of `acceleration`, for oscillators that start at rest."""
     peaks = np.empty(len(periods_s))
     for which, factor, coefficients in _banks(rate_hz, tuple(periods_s.tolist()), damping):
-        peaks[which] = _peak_responses(_upsampled(acceleration, factor), coefficients)[: len(which)]
+        run = _few_peak_responses if len(which) <= 3 else _peak_responses
+        peaks[which] = run(_upsampled(acceleration, factor), coefficients)[: len(which)]
     return peaks
 
 
@@ -76,7 +77,10 @@ def recurrence(periods_s: Floats, step_s: float, damping: float) -> Floats:
 
 @kernel
 def _peak_responses(samples: Floats, coefficients: Floats) -> Floats:
-    """The inner loop runs over oscillators, not time, so that it compiles to vector instructions."""
+    """The inner loop runs over oscillators, not time, so that it compiles to vector instructions.
+
+    It follows y / b0, which spares a multiplication.
+    """
     count = coefficients.shape[1]
     peaks = np.zeros(count)
     padded = np.zeros(len(samples) + 2)
@@ -88,24 +92,43 @@ def _peak_responses(samples: Floats, coefficients: Floats) -> Floats:
         bank = np.zeros(8 * _BANK)
         for row in range(5):
             bank[row * _BANK : row * _BANK + size] = coefficients[row, first : first + size]
+        for k in range(size):
+            if bank[k]:
+                bank[_BANK + k], bank[2 * _BANK + k] = bank[_BANK + k] / bank[k], bank[2 * _BANK + k] / bank[k]
         for n in range(0, whole, _STEPS):
-            a = (padded[n], padded[n + 1], padded[n + 2], padded[n + 3], padded[n + 4],
-                 padded[n + 5], padded[n + 6], padded[n + 7], padded[n + 8], padded[n + 9])  # fmt: skip
+            a = (padded[n], padded[n + 1], padded[n + 2], padded[n + 3],
+                 padded[n + 4], padded[n + 5], padded[n + 6], padded[n + 7])  # fmt: skip
             for k in range(size):
-                b0, b1, b2 = bank[k], bank[_BANK + k], bank[2 * _BANK + k]
+                b1, b2 = bank[_BANK + k], bank[2 * _BANK + k]
                 c1, c2 = bank[3 * _BANK + k], bank[4 * _BANK + k]
                 y1, y2, peak = bank[5 * _BANK + k], bank[6 * _BANK + k], bank[7 * _BANK + k]
                 for step in range(_STEPS):
-                    y1, y2 = b0 * a[step + 2] + b1 * a[step + 1] + b2 * a[step] + c2 * y2 + c1 * y1, y1
+                    y1, y2 = a[step + 2] + b1 * a[step + 1] + b2 * a[step] + c2 * y2 + c1 * y1, y1
                     peak = max(peak, abs(y1))
                 bank[5 * _BANK + k], bank[6 * _BANK + k], bank[7 * _BANK + k] = y1, y2, peak
         for k in range(size):
             b0, b1, b2, c1, c2, y1, y2, peak = bank[k::_BANK]
             for n in range(whole, len(samples)):
-                y1, y2 = b0 * padded[n + 2] + b1 * padded[n + 1] + b2 * padded[n] + c2 * y2 + c1 * y1, y1
+                y1, y2 = padded[n + 2] + b1 * padded[n + 1] + b2 * padded[n] + c2 * y2 + c1 * y1, y1
                 peak = max(peak, abs(y1))
-            peaks[first + k] = peak
+            peaks[first + k] = abs(b0) * peak
     return peaks
+
+
+@kernel
+def _few_peak_responses(samples: Floats, coefficients: Floats) -> Floats:
+    """A map's three oscillators, whose state stays in registers."""
+    p0, p1, p2, p3, p4 = coefficients[:, 0]
+    q0, q1, q2, q3, q4 = coefficients[:, 1]
+    r0, r1, r2, r3, r4 = coefficients[:, 2]
+    a1 = a2 = x1 = x2 = y1 = y2 = z1 = z2 = x_peak = y_peak = z_peak = 0.0
+    for a in samples:
+        x1, x2 = p0 * a + p1 * a1 + p2 * a2 + p4 * x2 + p3 * x1, x1
+        y1, y2 = q0 * a + q1 * a1 + q2 * a2 + q4 * y2 + q3 * y1, y1
+        z1, z2 = r0 * a + r1 * a1 + r2 * a2 + r4 * z2 + r3 * z1, z1
+        x_peak, y_peak, z_peak = max(x_peak, abs(x1)), max(y_peak, abs(y1)), max(z_peak, abs(z1))
+        a1, a2 = a, a1
+    return np.array([x_peak, y_peak, z_peak])
 
 
 @kernel

@@ -29,7 +29,8 @@ def signal(channel: Channel) -> Finding | None:
     if (duration_s := channel.end_s - channel.start_s) < SHORTEST_S:
         return reject(notice("too_short", channel=channel.name, duration_s=duration_s))
     strongest = channel.block_at(channel.peak_s) * channel.block
-    if len(set(channel.samples[max(strongest - channel.block, 0) : strongest + channel.block].tolist())) <= 3:
+    near = channel.samples[max(strongest - channel.block, 0) : strongest + channel.block]
+    if len(set(near[:8].tolist())) <= 3 and len(set(near.tolist())) <= 3:
         return reject(notice("dead", channel=channel.name))
     if channel.envelope.max() < SIGNAL_OVER_QUIET * channel.quiet_level:
         return reject(notice("no_signal", channel=channel.name))
@@ -81,22 +82,31 @@ def gaps(channel: Channel) -> Finding | None:
 def is_clipped(channel: Channel, seismometer_counts: bool) -> bool:
     """A seismometer distorts near full scale without flat tops, so for one the count alone is enough."""
     samples = channel.samples
-    top, bottom = samples.max(), samples.min()
+    (top, crowded_top), (bottom, crowded_bottom) = _extremes(samples)
     reach = max(top + channel.offset, -bottom - channel.offset) / FULL_SCALE_COUNTS
     if seismometer_counts and 0.9 <= reach <= 1.1:
         return True
     level = max(top, -bottom) / 2
     return any(
-        sign * extreme > level and _is_crowded(samples, extreme) and _has_ceiling(sign * samples, sign * extreme)
-        for sign, extreme in ((1, top), (-1, bottom))
+        sign * extreme > level and crowded and _has_ceiling(sign * samples, sign * extreme)
+        for sign, extreme, crowded in ((1, top, crowded_top), (-1, bottom, crowded_bottom))
     )
+
+
+@kernel
+def _extremes(samples: Floats) -> tuple[tuple[float, bool], tuple[float, bool]]:
+    top = bottom = samples[0]
+    for n in range(len(samples)):
+        top, bottom = max(top, samples[n]), min(bottom, samples[n])
+    return (top, _is_crowded(samples, top)), (bottom, _is_crowded(samples, bottom))
 
 
 @kernel
 def _is_crowded(samples: Floats, extreme: float) -> bool:
     """Whether enough samples are at or near the extreme to be worth a closer look."""
     at = near = 0
-    for value in samples:
+    for n in range(len(samples)):
+        value = samples[n]
         at += value * extreme >= extreme * extreme * (1 - 1e-6)
         near += value * extreme > extreme * extreme * 0.98
     return at >= 2 or near >= 10

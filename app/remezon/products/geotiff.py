@@ -32,13 +32,18 @@ def write(result: MapResult, folder: Path) -> None:
         images = {name: field.image(band).astype(np.float32) for name, band in bands.items()}
         write_cog(folder / f"{measure.name}.tif", field.grid, images, np.nan, tags | inferred)
 
-    on_all_cores(write_measure, list(field.estimates))
+    def write_flags() -> None:
+        flags = {
+            "extrapolated": field.extrapolated(result.shaking.leading),
+            "amplification_assumed": field.site_assumed,
+        }
+        images = {name: np.nan_to_num(field.image(flag), nan=_NO_FLAG).astype(np.uint8) for name, flag in flags.items()}
+        write_cog(folder / "flags.tif", field.grid, images, _NO_FLAG, tags)
+
+    on_all_cores(lambda measure: write_measure(measure) if measure else write_flags(), [None, *field.estimates])
     for measure, level in result.levels:
         chance = field.image(field.estimates[measure].chance_over(level, measure)).astype(np.float32)
         write_cog(folder / f"{measure.chance_column(level)}.tif", field.grid, {"probability": chance}, np.nan, tags)
-    flags = {"extrapolated": field.extrapolated(result.shaking.leading), "amplification_assumed": field.site_assumed}
-    images = {name: np.nan_to_num(field.image(flag), nan=_NO_FLAG).astype(np.uint8) for name, flag in flags.items()}
-    write_cog(folder / "flags.tif", field.grid, images, _NO_FLAG, tags)
 
 
 def write_cog(

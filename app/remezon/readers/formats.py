@@ -2,9 +2,10 @@
 
 import hashlib
 import os
+import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,7 +32,7 @@ from remezon.readers import (
 from remezon.readers.contents import Contents, Hints
 from remezon.readers.source import Source
 from remezon.readers.walk import list_files, sources_in
-from remezon.runtime.cores import Progress, silent
+from remezon.runtime.cores import Progress, on_all_cores, silent
 
 
 class Format(NamedTuple):
@@ -62,6 +63,8 @@ FORMATS = [
     Format("columns", columns.recognises, columns.read),
     Format("binary waveform", obspy_waveforms.recognises_binary, obspy_waveforms.read_binary),
 ]
+_BATCH_BYTES = 12 * limits.MB
+_ONE_AT_A_TIME = threading.RLock()  # libmseed is safe in threads, and ObsPy's readers may not be
 
 
 def read_inputs(
@@ -79,35 +82,57 @@ def read_inputs(
             contents.add(given)
         else:
             contents.add(_from_obspy(given))
-    files, seen, samples = list_files(paths), set(), 0
-    for done, path in enumerate(files, 1):
-        for source in sources_in(path):
-            if isinstance(source, Notice):
-                contents.notices.append(source)
-                continue
-            digest = hashlib.sha256(source.content).hexdigest()
-            # Plain columns take their station from the file's name, so equal bytes alone are not a repeat.
-            if (key := (digest, Path(source.name).name)) in seen:
-                continue
-            seen.add(key)
-            try:
-                name, found = read_source(source, hints)
-            except RemezonError as error:
-                contents.notices.append(error.notice)
-                continue
-            found.files.append({"file": source.name, "format": name, "sha256": digest})
+    samples = 0
+    for batch in _batches(list_files(paths), progress):
+        with warnings.catch_warnings():  # threads that each change the filters may restore the wrong ones
+            results = on_all_cores(lambda each: _outcome(each, hints), batch)
+        for found in results:
             if shelve:
                 found.traces = [shelve(trace) for trace in found.traces]
             else:
                 samples += sum(len(trace.samples) for trace in found.traces)
             contents.add(found)
             limits.require_within(samples, limits.RUN_SAMPLES, "samples in one run")
-        progress("reading", done, len(files))
     return contents
+
+
+def _batches(files: Sequence[Any], progress: Progress) -> Iterator[list[Notice | tuple[Source, str]]]:
+    """Each new source with its hash, a few megabytes at a time."""
+    seen, batch, size = set(), list[Notice | tuple[Source, str]](), 0
+    for done, path in enumerate(files, 1):
+        for source in sources_in(path):
+            if isinstance(source, Notice):
+                batch.append(source)
+            # Plain columns take their station from the file's name, so equal bytes alone are not a repeat.
+            elif (key := (hashlib.sha256(source.content).hexdigest(), Path(source.name).name)) not in seen:
+                seen.add(key)
+                batch.append((source, key[0]))
+                if (size := size + len(source.content)) > _BATCH_BYTES:
+                    yield batch
+                    batch, size = [], 0
+        progress("reading", done, len(files))
+    yield batch
+
+
+def _outcome(given: Notice | tuple[Source, str], hints: Hints) -> Contents:
+    if isinstance(given, Notice):
+        return Contents(notices=[given])
+    source, digest = given
+    try:
+        name, found = read_source(source, hints)
+    except RemezonError as error:
+        return Contents(notices=[error.notice])
+    found.files.append({"file": source.name, "format": name, "sha256": digest})
+    return found
 
 
 def read_source(source: Source, hints: Hints) -> tuple[str, Contents]:
     """The format's name, and what the file holds."""
+    with nullcontext() if miniseed.recognises(source) else _ONE_AT_A_TIME:
+        return _read_source(source, hints)
+
+
+def _read_source(source: Source, hints: Hints) -> tuple[str, Contents]:
     with reading(source, "file"):
         if not source.content.strip(b"\0 \t\r\n"):
             raise RemezonError(notice("empty_file"))

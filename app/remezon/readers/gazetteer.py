@@ -40,8 +40,8 @@ def _towns() -> NDArray[Any]:
 def towns_within(bounds: Bounds) -> list[Town]:
     """The most populous first."""
     towns = _towns()
-    inside = (towns["latitude"] > bounds.south) & (towns["latitude"] < bounds.north)
-    inside &= (towns["longitude"] - bounds.west) % 360 < ((bounds.east - bounds.west) % 360 or 360)
+    towns = towns[(towns["latitude"] > bounds.south) & (towns["latitude"] < bounds.north)]
+    inside = (towns["longitude"] - bounds.west) % 360 < ((bounds.east - bounds.west) % 360 or 360)
     return [
         Town(name.decode(errors="ignore"), Position(latitude, longitude), population)
         for name, latitude, longitude, population in sorted(towns[inside].tolist(), key=lambda town: -town[3])

@@ -9,6 +9,7 @@ from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice
 
 NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_SIMPLE = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,18})?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DEGREES = re.compile(
@@ -29,6 +30,8 @@ def plain(text: str) -> str:
 
 def parse_number(text: str) -> float | None:
     """A finite number with either decimal mark, or None."""
+    if _SIMPLE.fullmatch(text):
+        return float(text)
     text = plain(text)
     if match := _GROUPED.fullmatch(text):
         text = text.replace(match[1], "")

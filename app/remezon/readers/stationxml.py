@@ -1,6 +1,7 @@
 """FDSN StationXML. Only what a peak needs is read, which takes a tenth of the time of ObsPy's full inventory."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 from remezon.domain.errors import RemezonError
@@ -31,12 +32,19 @@ def epochs_in(source: Source) -> list[ChannelEpoch]:
                 )
                 for channel in station.iterchildren("{*}Channel")
             ]
+    _children.cache_clear()  # or it would keep the whole document
     return epochs
+
+
+@lru_cache(maxsize=8)
+def _children(element: Any) -> dict[str, Any]:
+    """The first of each name, in any namespace."""
+    return {child.tag.rpartition("}")[2]: child for child in reversed(element) if isinstance(child.tag, str)}
 
 
 def _child(element: Any, *path: str) -> Any:
     for tag in path:
-        element = None if element is None else next(element.iterchildren("{*}" + tag), None)
+        element = None if element is None else _children(element).get(tag)
     return element
 
 

@@ -3,12 +3,14 @@
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
+
+from remezon.runtime.memory import reuse_freed_memory
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -56,17 +58,25 @@ def one_blas_thread() -> Iterator[None]:
                 _blas_limit.close()
 
 
+@cache
+def _pool(process: int, threads: int) -> ThreadPoolExecutor:
+    """Kept, since PROJ and GDAL set themselves up anew in each new thread. A forked child makes its own."""
+    return ThreadPoolExecutor(threads, initializer=setattr, initargs=(_state, "worker", True))
+
+
 def on_all_cores(work: Callable[[T], R], items: Sequence[T], stage: str = "", progress: Progress = silent) -> list[R]:
     """`work` for each item, in order. A call from inside `work` runs on the calling thread."""
     if getattr(_state, "worker", False):
         return [work(item) for item in items]
     results = []
+    reuse_freed_memory()
     with one_blas_thread():
-        pool = ThreadPoolExecutor(core_count(), initializer=setattr, initargs=(_state, "worker", True))
+        pool = _pool(os.getpid(), core_count())
+        futures = [pool.submit(work, item) for item in items]
         try:
-            for result in pool.map(work, items):
-                results.append(result)
+            for future in futures:
+                results.append(future.result())
                 progress(stage, len(results), len(items))
         finally:
-            pool.shutdown(cancel_futures=True)
+            wait([future for future in futures if not future.cancel()])
     return results

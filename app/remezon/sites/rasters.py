@@ -34,10 +34,19 @@ def sample(raster: Raster, places: Places) -> Floats:
 class RasterSiteModel:
     rasters: SiteRasters
     _sampled: WeakKeyDictionary[Places, dict[Raster, Floats]] = field(default_factory=WeakKeyDictionary)
+    _found: WeakKeyDictionary[Places, dict[object, Amplification]] = field(default_factory=WeakKeyDictionary)
 
     def at(self, places: Places, measure: Measure) -> Amplification:
         """Where no raster has a value, the typical one stands in, with the rasters' spread as its σ."""
         avtf, vs30 = self.rasters.avtf_by_measure.get(measure, self.rasters.avtf), self.rasters.vs30
+        done, key = self._found.setdefault(places, {}), (avtf, vs30 and measure)  # one AvTF serves every measure
+        if key not in done:
+            done[key] = self._amplification(places, measure, avtf, vs30)
+        return done[key]
+
+    def _amplification(
+        self, places: Places, measure: Measure, avtf: Raster | None, vs30: Raster | None
+    ) -> Amplification:
         if (leading := avtf or vs30) is None:
             return Amplification.uniform(len(places))
         known = leading.values[~np.isnan(leading.values)]
