@@ -13,7 +13,7 @@ map: $(VENV)/installed
 	$(BIN)/remezon map out/records --region lima --out out/map
 
 # The tests of the production stack and of the page need these. Without them they skip, except in CI.
-PACKAGES := postgresql-postgis redis-server chromium
+PACKAGES := postgresql postgresql-postgis redis-server chromium
 system:
 	@if ls /usr/share/postgresql/*/extension/postgis.control >/dev/null 2>&1 && command -v redis-server >/dev/null \
 		&& command -v chromium >/dev/null; then :; \

@@ -1,5 +1,6 @@
 """SeedLink at real speed: python -m benchmarks.live [first|load]..."""
 
+import logging
 import sys
 import tempfile
 import threading
@@ -24,6 +25,7 @@ def first(work: Path) -> None:
     """A second ingestor here, which stores nothing, hears the same packets and notes which one declares."""
     write_network(records := work / "records", duration_s=100)
     port, declared_s = free_port(), list[float]()
+    logging.disable()
     with Stack(work, regions="lima", seedlink=f"127.0.0.1:{port}", inventory=records / "stations.xml") as stack:
         stack.settle()
         witness = Ingestor(Service(Settings(data=work / "data")))

@@ -43,6 +43,13 @@ def rested(stack: Stack) -> Stack:
     return stack
 
 
+def idle(stack: Stack, when: str, seconds: float) -> None:
+    time.sleep(seconds)
+    sizes = [each.memory_full_info() for each in stack.family()]
+    summed, shared = (sum(getattr(each, kind) for each in sizes) / 2**20 for kind in ("rss", "pss"))
+    verdict(f"Idle {when}: {summed:.0f} MB resident, {shared:.0f} with shared pages counted once", summed < 1024, 1024)
+
+
 def arrival(stack: Stack) -> float:
     folder, _ = prepared(stack)
     library = best_seconds(
@@ -99,8 +106,8 @@ if __name__ == "__main__":
         tempfile.TemporaryDirectory() as scratch,
         Stack(Path(scratch), "postgis" in sys.argv, regions="lima") as running,
     ):
-        time.sleep(10)
-        idle_mb = sum(each.memory_info().rss for each in running.family()) / 2**20
-        verdict(f"Idle: {idle_mb:.0f} MB, the sum of every process's resident size", idle_mb < 1000, 1000)
-        readers(running, quiet := arrival(running))
+        idle(running, "from the start", 10)
+        quiet = arrival(running)
+        idle(running, "after five earthquakes", 120)
+        readers(running, quiet)
         backlog(running, quiet)

@@ -174,6 +174,7 @@ def upgrade() -> None:
     for table, columns in INDEXES.items():
         for column in columns.split():
             op.create_index(f"ix_{table}_{column}", table, [column])
+    op.create_index("ix_records_take", "records", ["take", "station_id", "start_s"])
     if op.get_bind().dialect.name == "postgresql":
         op.execute("CREATE EXTENSION IF NOT EXISTS postgis")
         for table, (kind, shape) in GEOMETRIES.items():

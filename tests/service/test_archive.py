@@ -7,6 +7,8 @@ import obspy
 import orjson
 import pytest
 import yaml
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
 
 from benchmarks.inversion_records import records
 from benchmarks.stack import COMPOSE
@@ -112,3 +114,8 @@ def test_the_compose_file_has_health_checks_volumes_and_no_default_password():
         assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))
         if service["image"] == "remezon":
             parser().parse_args(service["command"])
+
+
+def test_the_migrations_make_the_tables_that_the_code_uses(service):
+    with service.db.reading() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import sys
 import threading
 import time
 from collections.abc import Sequence
@@ -23,6 +24,7 @@ _MODULES |= {"product": "products", "contours": "contours", "site": "site_record
 _MODULES |= {"tidy": "retention", "deliver": "delivery"}
 MOST_ATTEMPTS = 6
 DEAF_S = 20.0  # the sweeper rings every lane more often than this
+RESTED_S = 60.0
 _AT_ONCE = {"maps": 1, "background": 2, "webhooks": 200}  # the work of a map spreads over the cores by itself
 
 
@@ -30,7 +32,7 @@ class Worker:
     def __init__(self, service: Service) -> None:
         self._service, self._holders, self._heard_s = service, set[str](), time.monotonic()
         self._slots = {lane: threading.Semaphore(count) for lane, count in _AT_ONCE.items()}
-        self._rung = dict.fromkeys(_AT_ONCE, False)
+        self._rung, self._worked_s = dict.fromkeys(_AT_ONCE, False), 0.0
 
     def answer(self, lane: str) -> None:
         self._heard_s, self._rung[lane] = time.monotonic(), True
@@ -74,6 +76,7 @@ class Worker:
             with suppress(*OUTAGES), service.db.writing() as connection:
                 jobs.postpone(connection, claimed, is_outage(error))
         finally:
+            self._worked_s = time.monotonic()
             self._holders.discard(first.holder)
 
     def keep_leases(self) -> None:
@@ -92,9 +95,13 @@ class Worker:
                 log.error("work is waiting, and the broker has brought none")
                 os._exit(1)
 
-    def slim_if_idle(self) -> None:
-        if not self._holders:
-            return_freed_memory()
+    def slim_if_idle(self, lanes: Sequence[str]) -> None:
+        """A background worker starts afresh, to be rid of its libraries. One that makes maps stays warm."""
+        if self._holders:
+            return
+        return_freed_memory()
+        if list(lanes) == ["background"] and "numba" in sys.modules and time.monotonic() > self._worked_s + RESTED_S:
+            os.execv(sys.executable, sys.orig_argv)
 
 
 def serve(service: Service, lanes: Sequence[str]) -> None:
@@ -103,12 +110,12 @@ def serve(service: Service, lanes: Sequence[str]) -> None:
 
         warm_up(service)
     elif list(lanes) == ["background"]:
-        os.nice(10)
+        os.nice(max(10 - os.nice(0), 0))
     worker = Worker(service)
     for name, step, interval_s in (
         ("renewing", worker.keep_leases, 1.5),
         ("listening", lambda: worker.check_hearing(lanes), 2),
-        ("slimming", worker.slim_if_idle, 8),
+        ("slimming", lambda: worker.slim_if_idle(lanes), 8),
     ):
         threading.Thread(target=repeat, args=(name, step, interval_s), daemon=True).start()
 

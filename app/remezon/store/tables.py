@@ -59,6 +59,7 @@ records = _table(
     *_columns(sa.Double, "start_s* end_s arrived_s"),
     *_columns(sa.Boolean, "growing*", False),
     *_columns(Json, "file_ids spectra"),
+    sa.Index("ix_records_take", "take", "station_id", "start_s"),
 )
 # One station's shaking in one earthquake, from a record or from a table.
 peaks = _table(
