@@ -47,7 +47,7 @@ def idle(stack: Stack, when: str, seconds: float) -> None:
     time.sleep(seconds)
     sizes = [each.memory_full_info() for each in stack.family()]
     summed, shared = (sum(getattr(each, kind) for each in sizes) / 2**20 for kind in ("rss", "pss"))
-    verdict(f"Idle {when}: {summed:.0f} MB resident, {shared:.0f} with shared pages counted once", summed < 1024, 1024)
+    verdict(f"Idle {when}: {summed:.0f} MB resident, {shared:.0f} with shared pages counted once", summed < 1000, 1000)
 
 
 def arrival(stack: Stack) -> float:

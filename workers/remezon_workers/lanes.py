@@ -76,7 +76,7 @@ class Worker:
             with suppress(*OUTAGES), service.db.writing() as connection:
                 jobs.postpone(connection, claimed, is_outage(error))
         finally:
-            self._worked_s = time.monotonic()
+            self._worked_s = self._worked_s if first.kind == "ping" else time.monotonic()
             self._holders.discard(first.holder)
 
     def keep_leases(self) -> None:
@@ -99,9 +99,11 @@ class Worker:
         """A background worker starts afresh, to be rid of its libraries. One that makes maps stays warm."""
         if self._holders:
             return
+        if "numba" in sys.modules and time.monotonic() > self._worked_s + RESTED_S:
+            if list(lanes) == ["background"]:
+                os.execv(sys.executable, sys.orig_argv)
+            import_module("remezon.store.samples").forget_parsed()
         return_freed_memory()
-        if list(lanes) == ["background"] and "numba" in sys.modules and time.monotonic() > self._worked_s + RESTED_S:
-            os.execv(sys.executable, sys.orig_argv)
 
 
 def serve(service: Service, lanes: Sequence[str]) -> None:

@@ -53,6 +53,11 @@ def parsed(service: Service, file: Row, content: bytes | None = None) -> tuple[s
     return name, contents
 
 
+def forget_parsed() -> None:
+    with _lock:
+        _parsed.clear()
+
+
 @dataclass(frozen=True)
 class Loaded:
     station: Station
