@@ -62,3 +62,10 @@ def test_distances_to_a_dipping_plane_are_the_closed_forms():
 def test_offsets_keep_distance_and_direction_across_the_180th_meridian():
     east, north = Places.of([(0, -179), (1, 180)]).east_north_km(Position(0, 180)).T
     np.testing.assert_allclose([east, north], [[111.195, 0], [0, 111.195]], atol=0.01)
+
+
+@pytest.mark.parametrize(("magnitude", "ratios"), [(6, [10.5, 11.5]), (7.5, [10.3, 10.4]), (8.8, [9.4, 8.9])])
+def test_subduction_pgv_is_in_proportion_to_psa_as_in_kuehn_2020(magnitude, ratios):
+    """PSA at 1 s over PGV, at 40 and 100 km, from that model as OpenQuake computes it."""
+    one, other = (ln_median("interface", each, magnitude, 25, np.array([40.0, 100.0])) for each in (psa(1), PGV))
+    np.testing.assert_allclose(np.exp(one - other), ratios, rtol=0.2)

@@ -52,6 +52,8 @@ _SUBDUCTION = {
     10: (400, 0, -2.2937, -0.4, -0.0064, 0.7, -0.006, -0.504, -0.098, 0),
 }
 _PGV_PERIOD_S = 1.0
+# Beyond it the crustal ratio keeps growing, and that of subduction earthquakes hardly does (Kuehn et al. 2020).
+_PGV_RATIO_MAGNITUDE = 6.5
 _LN_GAL_PER_G = float(np.log(GAL_PER_G))
 
 
@@ -65,7 +67,8 @@ def ln_median(kind: Kind, measure: Measure, magnitude: float, depth_km: float, d
         return _at_period(lambda period: _crustal(period, magnitude, distance_km), measure)
     if measure == PGV:
         spectral = psa(_PGV_PERIOD_S)
-        ratio = _crustal(-1, magnitude, distance_km) - _crustal(_PGV_PERIOD_S, magnitude, distance_km)
+        size = min(magnitude, _PGV_RATIO_MAGNITUDE)
+        ratio = _crustal(-1, size, distance_km) - _crustal(_PGV_PERIOD_S, size, distance_km)
         return ln_median(kind, spectral, magnitude, depth_km, distance_km) + ratio
     return _at_period(lambda period: _subduction(period, kind == "slab", magnitude, depth_km, distance_km), measure)
 

@@ -17,7 +17,7 @@ _WORDS = {
         "not felt,weak,weak,light,moderate,strong,very strong,severe,violent,extreme",
         "no sentida,débil,débil,leve,moderada,fuerte,muy fuerte,severa,violenta,extrema",
     ),
-    "headline": ("Shaking up to {felt} (intensity {roman})", "Sacudida hasta {felt} (intensidad {roman})"),
+    "headline": ("Strongest shaking: {felt} ({roman})", "Sacudida máxima: {felt} ({roman})"),
     "headline_without_intensity": ("Ground shaking", "Sacudida del suelo"),
     "worst": ("Strongest in {names}.", "Más intensa en {names}."),
     "no_origin": (
