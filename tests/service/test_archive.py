@@ -19,7 +19,7 @@ from remezon.store.database import mark
 from remezon.store.service import Service
 from remezon.store.versions import stored
 from remezon_workers.lanes import Worker
-from tests.kit import START, codes, event_xml, in_counts, inventory, peak_table, scattered
+from tests.kit import START, codes, event_xml, in_counts, inventory, peak_table, scattered, stream, three
 from tests.service.kit import Quake
 
 
@@ -67,19 +67,31 @@ def test_a_file_that_the_storage_lost_holds_up_no_other(service, tmp_path):
     assert versions(service)[-1].stations_used == 5
 
 
+def test_a_peak_that_two_aftershocks_explain_goes_to_the_nearer(service, tmp_path):
+    samples = [a + b for a, b in zip(three(200, seconds=300), three(30, 1, seconds=300, onset_s=200), strict=True)]
+    in_counts(stream(samples)).write(str(tmp_path / "a.mseed"), "MSEED")
+    inventory().write(str(tmp_path / "a.xml"), "STATIONXML")
+    origins = {"ab1": (17, -12.1, 6.5), "ab2": (185, -12.6, 4.7), "ab3": (198, -12.06, 4.6)}
+    paths = [event_xml(tmp_path / name, START + s, (y, -77), 8, size, name) for name, (s, y, size) in origins.items()]
+    send(service, tmp_path / "a.mseed", tmp_path / "a.xml", *paths)
+    work(service, "maps")
+    found = service.db.all(tables.events.select().order_by(tables.events.c.time_s))
+    assert [row.stations_used for row in found] == [1, 0, 1]
+
+
 def test_the_archive_is_inverted_by_itself(service, tmp_path, data):
-    stream, contents = records(data.parent / "tables", 0, 0.05)
-    places = {trace.stats.station: tuple(trace.stats.coordinates.values()) for trace in stream}
+    recorded, contents = records(data.parent / "tables", 0, 0.05)
+    places = {trace.stats.station: tuple(trace.stats.coordinates.values()) for trace in recorded}
     inventory(places).write(str(tmp_path / "stations.xml"), "STATIONXML")
-    for trace in stream.select(channel="HNE"):
-        stream += trace.copy()
-        stream[-1].stats.channel = "HNZ"
-    for trace in stream:
+    for trace in recorded.select(channel="HNE"):
+        recorded += trace.copy()
+        recorded[-1].stats.channel = "HNZ"
+    for trace in recorded:
         trace.stats.network = "XX"
     paths = []
     for n, event in enumerate(sorted(contents.events, key=lambda each: each.time_s)):
         origin = obspy.UTCDateTime(event.time_s)
-        in_counts(stream.slice(origin - 20, origin + 90)).write(str(tmp_path / f"{n}.mseed"), "MSEED")
+        in_counts(recorded.slice(origin - 20, origin + 90)).write(str(tmp_path / f"{n}.mseed"), "MSEED")
         about = origin, event.epicentre, event.depth_km, event.magnitude, f"e{n}"
         paths += [tmp_path / f"{n}.mseed", event_xml(tmp_path / f"{n}.xml", *about)]
     send(service, tmp_path / "stations.xml", *paths)

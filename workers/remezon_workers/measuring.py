@@ -1,5 +1,6 @@
 """Measures records: by each origin that they cover, and by none where the shaking has no origin yet."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -23,6 +24,7 @@ from remezon.store.tables import peaks, records
 from remezon_workers.rows import note_stations, peaks_row
 
 _LEAD_IN_S = 10.0
+_MAGNITUDES_PER_DECADE = 2.5  # of distance, for equal PGA
 _SITE_DELAY_S = 10.0  # the rest of the earthquake goes first
 
 
@@ -73,6 +75,17 @@ def _origins_near(connection: Connection, rows: Sequence[Row]) -> dict[str, Even
     }
 
 
+def _strongest_first(origins: dict[str, Event], station: Station) -> list[tuple[str, Event]]:
+    """The largest, and then the others by how hard each should shake this station. The earlier claims a peak."""
+
+    def weakness(pair: tuple[str, Event]) -> float:
+        km = station.position.km_to(pair[1].epicentre) if station.position else 0.0
+        return _MAGNITUDES_PER_DECADE * math.log10(math.hypot(km, pair[1].depth_km or 0, 5)) - (pair[1].magnitude or 0)
+
+    ordered = list(origins.items())
+    return ordered[:1] + sorted(ordered[1:], key=weakness)
+
+
 def _sightings(loaded: Loaded, record: Row, located: dict[str, Event]) -> list[Sighting]:
     station, settings = loaded.station, Measuring(unit=loaded.unit, growing=record.growing)
     whole, simulated = loaded.records(), any(trace.simulated or trace.id.network == "SY" for trace in loaded.traces)
@@ -90,7 +103,7 @@ def _sightings(loaded: Loaded, record: Row, located: dict[str, Event]) -> list[S
         )
 
     sightings, larger, strongest_taken = [], list[Event](), False
-    for event_id, origin in covered.items():
+    for event_id, origin in _strongest_first(covered, station):
         if not strongest_taken:
             found = measure_station(station, whole, [origin], settings)
             codes = {reason.code for reason in found.reasons}

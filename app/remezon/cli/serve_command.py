@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from remezon.cli.inputs import comma_separated
+from remezon.cli.terminal import say
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice
 
@@ -129,6 +130,7 @@ def _claim(data: Path, stack: ExitStack) -> None:
 def _demo(private: Path, settings: "Settings") -> list[str]:
     command, port = [sys.executable, "-m", "remezon"], _free_port("127.0.0.1", 0)
     subprocess.run([*command, "simulate", "--out", private / "demo"], check=True)
+    say("The simulated earthquake begins about half a minute after the service is ready.")
     os.environ["REMEZON_REGIONS"] = ",".join(dict.fromkeys([*settings.regions, "lima"]))
     os.environ["REMEZON_SEEDLINK"] = ",".join([*settings.seedlink, f"127.0.0.1:{port}"])
     os.environ["REMEZON_INVENTORY"] = ",".join([*settings.inventory, str(private / "demo" / "simulated-stations.xml")])

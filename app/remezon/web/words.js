@@ -26,7 +26,7 @@ const WORDS = {
   headlineGrowing: ["Shaking is {0}, and may grow", "Sacudida {0}, y puede aumentar"],
   shaking: ["Ground shaking", "Sacudida del suelo"],
   notFelt: ["Shaking too weak to be felt", "Sacudida imperceptible"],
-  worst: ["Strongest in ", "Más intensa en "],
+  worst: ["Worst in ", "Más intensa en "],
   noOrigin: ["not yet located", "aún sin localizar"],
   deep: ["{0} km deep", "a {0} km de profundidad"],
   preliminary: ["Preliminary", "Preliminar"],
