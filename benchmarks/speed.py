@@ -1,5 +1,6 @@
 """The kernels and the whole job, beside their peers: python -m benchmarks.speed"""
 
+import subprocess
 import sys
 import tempfile
 from functools import partial
@@ -19,9 +20,17 @@ from remezon.mapping.covariance import Structure, Variogram
 from remezon.mapping.kriging import Kriging, Sample
 from remezon.motion.oscillators import pseudo_accelerations
 from remezon.readers.region import read_region
-from remezon.runtime.cores import core_count
+from remezon.runtime.cores import core_count, one_blas_thread
 
 MEMORY_TARGET_MB = 500
+
+
+def near_the_limit(operations: float, seconds: float, cores: int) -> None:
+    """The limit is what BLAS does on one core with large matrices."""
+    matrix = np.ones((1000, 1000))
+    with one_blas_thread():
+        limit = 2e9 / best_seconds({"": lambda: matrix @ matrix}, 5)[""] * cores
+    print(f"  {operations / seconds / 1e9:.0f} Gflop/s, {operations / seconds / limit:.0%} of the machine's limit")
 
 
 def spectra() -> bool:
@@ -40,7 +49,9 @@ def spectra() -> bool:
         "lfilter loop": loop,
         "pyRotd": partial(pyrotd.calc_spec_accels, 1 / rate_hz, gal, 1 / periods),
     }
-    return report("PSA, 501 periods, 36,000 samples, one core", best_seconds(rivals, 9), "lfilter loop", 20)
+    fast = report("PSA, 501 periods, 36,000 samples, one core", seconds := best_seconds(rivals, 9), "lfilter loop", 20)
+    near_the_limit(10 * 501 * 36_000, seconds["remezon"], 1)  # four multiply-adds, a size and a maximum
+    return fast
 
 
 def kriging() -> bool:
@@ -61,7 +72,9 @@ def kriging() -> bool:
     backends = {f"PyKrige, {name}": partial(theirs, name) for name in ("vectorized", "C", "loop")}
     seconds = best_seconds({"remezon": ours, **backends}, 5)
     fastest = min(backends, key=lambda name: seconds[name])
-    return report("Kriging with variance, 56 stations to 64,000 cells", seconds, fastest, 5)
+    fast = report("Kriging with variance, 56 stations to 64,000 cells", seconds, fastest, 5)
+    near_the_limit(64_000 * 56 * (56 + 34), seconds["remezon"], core_count())  # a triangular product; a covariance
+    return fast
 
 
 def whole_job(work: Path) -> bool:
@@ -76,6 +89,10 @@ def whole_job(work: Path) -> bool:
     memory_mb = memory_of(f"remezon.make_map('{records}', region='lima').write('{work / 'ours'}', ['geotiff'])")
     small = memory_mb < MEMORY_TARGET_MB
     print(f"  peak memory {memory_mb:.0f} MB; target {MEMORY_TARGET_MB}: {'met' if small else 'MISSED'}")
+    command = [sys.executable, "-m", "remezon", "map", records, "--region", "lima", "--out", work / "ours"]
+    for name, options in {"six GeoTIFFs": ["--products", "geotiff"], "every product": []}.items():
+        cold = partial(subprocess.run, [*command, *options], check=True, capture_output=True)
+        print(f"  the cold command, {name}: {best_seconds({'': cold}, 2)['']:.1f} s")
     return fast and small
 
 

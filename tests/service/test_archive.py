@@ -1,7 +1,9 @@
 """The workers' own code on SQLite, driven by hand, for what takes minutes or a set order to come about."""
 
 import re
+import sqlite3
 import time
+from contextlib import closing
 
 import obspy
 import orjson
@@ -9,9 +11,11 @@ import pytest
 import yaml
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from fastapi.testclient import TestClient
 
 from benchmarks.inversion_records import records
 from benchmarks.stack import COMPOSE
+from remezon.api.app import create_app
 from remezon.cli import parser
 from remezon.settings import Settings
 from remezon.store import events, intake, tables
@@ -131,3 +135,12 @@ def test_the_compose_file_has_health_checks_volumes_and_no_default_password():
 def test_the_migrations_make_the_tables_that_the_code_uses(service):
     with service.db.reading() as connection:
         assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+
+
+def test_a_local_street_map_is_served_with_its_rows_counted_from_the_north(service, tmp_path):
+    with closing(sqlite3.connect(path := tmp_path / "streets.mbtiles")) as tiles, tiles:
+        tiles.execute("CREATE TABLE tiles (zoom_level, tile_column, tile_row, tile_data)")
+        tiles.execute("INSERT INTO tiles VALUES (2, 1, 0, ?)", [b"\x89PNG south"])
+    client = TestClient(create_app(Service(Settings(data=tmp_path / "data", basemap=str(path)))))
+    address = "/" + client.get("/api/v1/about").json()["basemap"]
+    assert [client.get(address.format(z=2, x=1, y=y)).content for y in (0, 3)] == [b"", b"\x89PNG south"]

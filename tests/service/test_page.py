@@ -1,5 +1,6 @@
 """The page in real Chromium. With REMEZON_SCREENSHOTS set to a folder, each view is saved there."""
 
+import json
 import os
 import re
 import shutil
@@ -9,8 +10,9 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from shapely.geometry import box, mapping
 
-from benchmarks.stack import Stack, free_port, replaying, until
+from benchmarks.stack import Listener, Stack, free_port, replaying, until
 from tests.conftest import needs
 
 pytestmark = pytest.mark.xdist_group("page")
@@ -52,8 +54,14 @@ def stack(tmp_path_factory, demo):
         "name,type,lat,lon,threshold_pga_gal\n<img src=x "
         "onerror=alert(1)>,hospital,-12.06,-77.04,60\nPuente,bridge,-12.2,-76.95,\n"
     )
+    outlines = {"Norte": box(-77.1, -12, -76.9, -11.85), "Sur": box(-77, -12.3, -76.8, -12.1), "Sin forma": None}
+    features = [
+        {"type": "Feature", "properties": {"name": name, "population": 250_000}, "geometry": shape and mapping(shape)}
+        for name, shape in outlines.items()
+    ]
+    (folder / "lima/districts.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     (folder / "lima/region.toml").write_text(
-        'facilities = "facilities.csv"\n' + (folder / "lima/region.toml").read_text()
+        'facilities = "facilities.csv"\ndistricts = "districts.geojson"\n' + (folder / "lima/region.toml").read_text()
     )
     with Stack(
         folder, regions=folder / "lima", seedlink=f"127.0.0.1:{port}", inventory=demo / "simulated-stations.xml"
@@ -158,6 +166,7 @@ def test_a_tapped_value_equals_the_apis_and_the_first_view_is_light(visit, stack
 def test_every_view_is_sound_in_spanish(visit, event, size):
     visitor, here = visit(size, "es-PE"), f"#/events/{event['id']}"
     views = {
+        "districts": (here, "1. Sur"),
         "pga": (f"{here}?layer=pga&tab=facilities", "<img src=x onerror=alert(1)>"),
         "uncertainty": (f"{here}?layer=uncertainty&tab=details", "La malla de sitio es provisional"),
         "first-version": (f"{here}?v=1&tab=stations", "Esta no es la última versión"),
@@ -177,12 +186,17 @@ def test_every_view_is_sound_in_spanish(visit, event, size):
     expect(visitor.page.get_by_role("heading", level=1)).to_have_text("Network")
 
 
-@pytest.mark.parametrize(("size", "station"), [("desktop", "SY.DHN"), ("phone", "SY.UNI")])
-def test_an_operator_excludes_a_station_and_gets_a_new_version(visit, stack, event, size, station):
-    page, before = (visitor := visit(size)).open("#/operator"), stack.events()[0]
+def signed_in(visitor, stack):
+    page = visitor.open("#/operator")
     page.get_by_label("Token").fill(stack.auth["Authorization"].split()[1])
     page.get_by_role("button", name="Sign in").click()
     expect(page.get_by_role("heading", name="Webhooks")).to_be_visible()
+    return page
+
+
+@pytest.mark.parametrize(("size", "station"), [("desktop", "SY.DHN"), ("phone", "SY.UNI")])
+def test_an_operator_excludes_a_station_and_gets_a_new_version(visit, stack, event, size, station):
+    page, before = signed_in(visitor := visit(size), stack), stack.events()[0]
     visitor.check("operator")
     visitor.open(f"#/events/{event['id']}?tab=stations&station={station}").get_by_role(
         "button", name="Exclude this station"
@@ -193,6 +207,33 @@ def test_an_operator_excludes_a_station_and_gets_a_new_version(visit, stack, eve
     page.get_by_role("button", name="as reviewed").click()
     expect(page.locator(".tag.reviewed")).to_be_visible()
     visitor.check("correct")
+
+
+def test_an_operator_uploads_subscribes_starts_a_drill_and_corrects_it(visit, stack, event, tmp_path):
+    page = signed_in(visitor := visit("desktop"), stack)
+    (tmp_path / "notes.txt").write_text("no record")
+    page.locator("input[type=file]").set_input_files(tmp_path / "notes.txt")
+    page.get_by_role("button", name="Upload records").click()
+    expect(page.locator("#panel")).to_contain_text("Files received: 1.")
+    with Listener() as listener:
+        page.get_by_label("Address").fill(f"{listener.url}/")
+        page.get_by_label("Send drills too").check()
+        page.get_by_role("button", name="Add a webhook").click()
+        expect(page.locator("#panel code")).to_contain_text("whsec_")
+        page.reload()
+        expect(page.locator("#panel")).to_contain_text("notes.txt: The format is not recognised")
+        page.get_by_role("button", name="Test").click()
+        until(listener.messages)
+        page.get_by_label("Latitude").fill("-13.5")
+        page.get_by_role("button", name="Start a drill").click()
+        expect(page.locator(".tag.predicted")).to_be_visible()
+        visitor.check("predicted")
+        page.get_by_role("link", name="Correct").click()
+        page.get_by_label("Magnitude").fill("8.4")
+        page.get_by_role("button", name="Correct the origin").click()
+        expect(page.locator("#lead")).to_contain_text("M 8.4")
+        until(lambda: listener.messages()[-1]["data"].get("version") == 2)
+    stack.send("DELETE", f"/webhooks/{stack.send('GET', '/webhooks').json()['items'][0]['id']}")
 
 
 def test_the_api_docs_need_no_other_host(visit):

@@ -138,7 +138,7 @@ const WORDS = {
   upload: ["Upload records", "Subir registros"],
   files: ["Records, metadata, an event or a zip", "Registros, metadatos, un sismo o un zip"],
   units: ["Unit, if the files give none", "Unidad, si los archivos no la dan"],
-  uploaded: ["{0} file(s) received.", "{0} archivo(s) recibido(s)."],
+  uploaded: ["Files received: {0}.", "Archivos recibidos: {0}."],
   refused: ["Files that were refused", "Archivos rechazados"],
   retry: ["Retry", "Reintentar"],
   startDrill: ["Start a drill", "Iniciar un simulacro"],
