@@ -167,7 +167,8 @@ def _centred(counts: Floats, shortest_fill: float) -> tuple[Floats, float, bool]
     """The usual record in one call: about its mean, the mean, and whether no sample can be missing."""
     total = largest = zeros = 0
     for n in range(len(counts)):
-        total, largest, zeros = total + counts[n], max(largest, abs(np.int64(counts[n]))), zeros + (counts[n] == 0)
+        count = int(np.int64(counts[n]))
+        total, largest, zeros = total + count, max(largest, abs(count)), zeros + (count == 0)
     whole = largest < _FILL_VALUE and (zeros < shortest_fill or _longest_zeros(counts) < shortest_fill)
     return counts - total / len(counts), total / len(counts), whole
 
