@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from obspy.core.inventory import Response
 
 import remezon
-from tests.kit import GAIN, START, burst, event_xml, in_counts, inventory, only_row, stream, three
+from tests.kit import GAIN, START, burst, event_xml, in_counts, inventory, only_row, stream, three, write_csv
 
 
 @given(st.integers(0, 10_000), st.floats(0.5, 1500), st.sampled_from([50.0, 100.0, 200.0]), st.floats(-500, 500))
@@ -73,6 +73,19 @@ def test_pieces_in_any_order_and_repeated_give_the_whole_record():
     assert only_row(*pieces) == only_row(whole)
 
 
+@pytest.mark.parametrize(("gain", "status"), [(1, "used"), (1.3, "suspect")])
+def test_parts_that_overlap_may_differ_by_an_offset_and_by_nothing_else(gain, status):
+    first, second = stream().slice(None, START + 27), stream().slice(START + 22)
+    for trace in first:
+        trace.data = np.round(trace.data, 2)
+    for trace in second:
+        trace.data = np.round(gain * trace.data + 3.333, 2)
+    row = only_row(first, second)
+    assert row["status"] == status
+    if status == "used":
+        assert row["pgv_cm_s"] == pytest.approx(only_row(stream())["pgv_cm_s"], rel=0.01)
+
+
 def test_the_surface_accelerometer_wins_over_a_lower_rate():
     slow = stream(three(10, rate_hz=50.0), rate_hz=50.0, prefix="BN")
     assert only_row(slow, stream())["channels"] == "HNE HNN HNZ"
@@ -119,3 +132,13 @@ def test_a_wrong_clock_is_told_from_another_earthquake(tmp_path, with_origin, of
     event = event_xml(tmp_path / "event.xml") if with_origin else None
     rows = remezon.make_map(*sound, stream(code="OFF", start=START + off_s), event=event).stations
     assert {row["station"]: row["status"] for row in rows} == {"S1": "used", "S2": "used", "S3": "used", "OFF": status}
+
+
+def test_a_station_with_a_wrong_clock_can_be_mapped_from_its_row(tmp_path):
+    records = [
+        stream(three(seed=n), f"S{n}", (-12.0 - n / 50, -77.0), start=START + 100_000 * (n == 3)) for n in range(4)
+    ]
+    *_, row = remezon.measure_peaks(records).rows
+    assert (row["status"], "`used`" in row["reason"]) == ("rejected", True)
+    table = write_csv(tmp_path / "row.csv", [row | {"status": "used", "reason": ""}])
+    assert [each["status"] for each in remezon.make_map(records, table).stations] == ["used"] * 4

@@ -142,6 +142,16 @@ def csmip_v2(components=None):
     return _csmip("Corrected accelerogram", body, components)
 
 
+def csmip_before_2000(components=None):
+    """In capitals, with the unit in brackets and no Fortran format."""
+
+    def body(gal):
+        head = f"{len(gal)} POINTS OF ACCEL DATA EQUALLY SPACED AT .010 SEC.  (UNITS: CM/SEC/SEC)\n"
+        return head + fixed(gal, 8, "10.3f")
+
+    return _csmip("Corrected accelerogram", body, components).upper()
+
+
 def renadic(components=None):
     def body(gal):
         head = f"NO. OF POINTS = {len(gal)}\n"

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import remezon
-from tests.kit import only_row, three, write_csv
+from tests.kit import event_xml, only_row, three, write_csv
 from tests.readers import samples
 
-AGENCIES = ["asa", "csmip_v1", "csmip_v2", "renadic", "cosmos_v0", "esm", "peer"]
+AGENCIES = ["asa", "csmip_v1", "csmip_v2", "csmip_before_2000", "renadic", "cosmos_v0", "esm", "peer"]
 SHORT = three(seconds=36, onset_s=6)
 
 
@@ -99,6 +99,27 @@ def test_shakemap_flags_units_and_repeats_are_honoured(tmp_path):
     assert "1 macroseismic" in table.notices[0]
 
 
+def test_peaks_that_were_converted_from_an_intensity_are_not_recordings(tmp_path):
+    (tmp_path / "a_dat.xml").write_text(dat(A=comp("HNE", 10), B=comp("DERIVED", 60)))
+    table = remezon.measure_peaks(tmp_path)
+    assert [row["station"] for row in table.rows] == ["A"]
+    assert "2 macroseismic" in table.notices[0]
+
+
+def test_an_origin_is_read_from_a_wrapped_event_file_and_from_fdsn_text(tmp_path):
+    bare = event_xml(tmp_path / "event.xml", depth_km=33)
+    (wrapped := tmp_path / "wrapped.xml").write_text(f"<shakemap-data>{bare.read_text()}</shakemap-data>")
+    (text := tmp_path / "events.txt").write_text(
+        "#EventID|Time|Latitude|Longitude|Depth/km|Author|MagType|Magnitude\n"
+        "made-up|2024-03-01T12:00:15|-12.2|-77.1|33|XX|Mw|5.5\n"
+    )
+    expected, *others = (
+        remezon.make_map(event=path).write(tmp_path / "map", [])["event"] for path in (bare, wrapped, text)
+    )
+    assert expected["depth_km"] == 33
+    assert others == [expected] * 2
+
+
 @pytest.mark.parametrize("name", ["pisco-2007", "northridge-1994", "campi-flegrei-2025"])
 def test_real_shakemap_folders_map_with_their_own_values(data, tmp_path, name):
     folder, stated = data / "shakemap-files" / name, {}
@@ -118,8 +139,6 @@ def test_real_shakemap_folders_map_with_their_own_values(data, tmp_path, name):
 
 @pytest.mark.parametrize("order", ["{x} {y} {z}", "{y} {x} {z}"])
 def test_a_fault_file_is_read_in_either_order(tmp_path, order):
-    from tests.kit import event_xml
-
     ring = [(-77, -12, 1), (-76, -12, 1), (-76, -12, 15), (-77, -12, 15), (-77, -12, 1)]
     (tmp_path / "a_fault.txt").write_text(
         "# source\n" + "".join(order.format(x=x, y=y, z=z) + "\n" for x, y, z in ring)

@@ -126,7 +126,7 @@ _STATIONS = {
     "clock_off": "Its peak is {seconds:+.0f} s outside the time expected: the clock is off, or it is another "
     "earthquake.",
     "other_earthquake": "Its shaking is {hours:+.3g} h from this earthquake's: it is another earthquake, or the "
-    "clock is wrong.",
+    "clock is wrong. To map it anyway, add its row from `remezon peaks` as a table, with the status `used`.",
     "not_measurable": "The record could not be measured ({cause}). Check the file.",
     "no_position": "It has no position, and cannot be mapped without one. Pass --stations.",
     "the_epicentre": "the epicentre",

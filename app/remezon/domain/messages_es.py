@@ -123,7 +123,8 @@ SPANISH = {
     "clock_in_other_zone": "Su reloj parece desfasado {hours:+g} h, como si estuviera en hora local.",
     "clock_unset": "Su reloj nunca se ajustó, y el registro puede ser de otro sismo.",
     "clock_off": "Su pico está {seconds:+.0f} s fuera de lo esperado: el reloj está mal, o es otro sismo.",
-    "other_earthquake": "Su sacudida está a {hours:+.3g} h de este sismo: es otro sismo, o el reloj está mal.",
+    "other_earthquake": "Su sacudida está a {hours:+.3g} h de este sismo: es otro sismo, o el reloj está mal. "
+    "Para incluirla de todos modos, añada como tabla su fila de `remezon peaks`, con el estado `used`.",
     "not_measurable": "No se pudo medir el registro ({cause}). Revise el archivo.",
     "no_position": "No tiene posición, y sin ella no entra en el mapa. Use --stations.",
     "position_far": "Su posición está a {km:,.0f} km de {around}. Revísela.",

@@ -112,7 +112,7 @@ def runs(mask: Bools) -> tuple[Indices, Indices]:
 def digitiser_step(samples: Floats) -> float:
     """The least difference between two values, which is a count, or the last printed digit."""
     steps = np.diff(np.sort(samples[:: max(1, len(samples) // 4000)]))
-    steps = steps[steps > 0]
+    steps = steps[steps > 1e-12 * steps.sum()]  # less is the rounding of arithmetic
     return float(steps.min()) if steps.size else 0.0
 
 
@@ -134,8 +134,8 @@ def joined(traces: Sequence[Trace]) -> Channel:
         samples, conflicts = np.full(length, np.nan), 0
         for first, trace in sorted(zip(firsts, traces, strict=True), key=lambda pair: len(pair[1].samples)):
             place = samples[first : first + len(trace.samples)]
-            conflicts += int((np.abs(place - trace.samples) > 1e-3 * np.abs(place)).sum())
-            place[:] = trace.samples
+            shift, differing = _agreement(place, trace.samples, rate_hz)
+            place[:], conflicts = trace.samples + shift, conflicts + differing
         if conflicts > rate_hz:
             findings.append(suspect(notice("overlaps_differ", channel=name)))
 
@@ -156,6 +156,20 @@ def joined(traces: Sequence[Trace]) -> Channel:
     offset = float(samples.mean())
     samples -= offset
     return Channel(name, samples, offset, rate_hz, start_s, gaps, tuple(findings), traces[0].corrected)
+
+
+def _agreement(known: Floats, piece: Floats, rate_hz: float) -> tuple[float, int]:
+    """What to add to the piece, and how many of its samples still differ from those that are known.
+
+    An agency that splits a long record may take each part's own mean from it, and round again.
+    """
+    shared = np.isfinite(differences := known - piece)
+    if not differences[shared].any():
+        return 0.0, 0
+    shift = float(np.median(differences[shared])) if shared.sum() >= rate_hz else 0.0
+    allowed = 1e-3 * np.abs(known[shared]) + 1.5 * digitiser_step(known[shared])
+    differing = int((np.abs(differences[shared] - shift) > allowed).sum())
+    return (0.0 if differing > rate_hz else shift), differing
 
 
 def _shortest_fill(rate_hz: float) -> float:

@@ -44,9 +44,8 @@ def read(source: Source, hints: Hints) -> Contents:
             raise RemezonError(notice("header_lacks", field="Station No., Chan"))
         name, vertical = direction(label[1], number)
         code = station[1] or re.split(r"(?i)\s+s/n|\s{2}", station[3])[0].strip() or source.stem
-        of_csmip = re.fullmatch(r"\d{5}", code) and re.search("CSMIP|CGS|CDMG", text)
         trace = Trace(
-            ChannelId("CE" if of_csmip else "", code, "", name),
+            ChannelId(_network(code, text), code, "", name),
             samples,
             rate_hz,
             _time(r"(?:start|trigger) time", text),
@@ -77,11 +76,18 @@ def _channels(lines: list[str]) -> Iterator[tuple[int, int]]:
     return zip(firsts, [*firsts[1:], len(lines)], strict=True)
 
 
+def _network(code: str, text: str) -> str:
+    """From a record's name like `123.CI.ABC.--.HN`; or CSMIP's own, for one of its numbers."""
+    if named := re.search(rf"\.([A-Z0-9]{{2}})\.{re.escape(code)}\.", text):
+        return named[1]
+    return "CE" if re.fullmatch(r"\d{5}", code) and re.search("CSMIP|CGS|CDMG", text) else ""
+
+
 def _evenly_spaced(lines: list[str], at: int) -> tuple[Floats, float, Unit | None, float | None]:
     line = lines[at]
     per_second = number_after(r"\bat(?=\s*[\d.]+\s*pts)", line)
     step_s = 1 / per_second if per_second else number_after("spaced at", line)
-    unit = re.search(r"\bin (?:units of )?([\w/]+)", line, re.IGNORECASE)
+    unit = re.search(r"\b(?:in (?:units of )?|units: *)([\w/]+)", line, re.IGNORECASE)
     samples = numbers_in(lines, at + 1, block_end(lines, at + 1), width_in(line))
     return samples, rate_of(step_s), parse_unit(unit[1]) if unit else None, float(line.split()[0])
 

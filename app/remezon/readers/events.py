@@ -53,11 +53,14 @@ def _text(element: Any, path: str) -> str:
 
 
 def recognises_shakemap(source: Source) -> bool:
+    """Bare, or in the wrapper of a station file that lists no station."""
+    if source.xml_tag == "shakemap-data":
+        return source.xml.find("{*}earthquake") is not None and source.xml.find(".//{*}station") is None
     return source.xml_tag == "earthquake"
 
 
 def read_shakemap(source: Source, hints: Hints) -> Contents:
-    return Contents(events=[shakemap_event(source.xml.attrib)])
+    return Contents(events=[shakemap_event(next(source.xml.iter("{*}earthquake")).attrib)])
 
 
 def shakemap_event(given: Any) -> Event:

@@ -23,12 +23,12 @@ _FIELDS = {
     "zone": r"zon[ea]",
     "ln_sigma": r"(avtf )?ln sigma",
     "time": r"(origin )?time( utc)?|(fecha y )?hora utc",
-    "depth_km": r"(depth|profundidad) km",
+    "depth_km": r"(depth|profundidad)[ /]km",
     "depth": r"depth",
     "magnitude": r"mag(nitude?)?|m[wl]?",
     "status": r"status|estado",
     "reason": r"reason|motivo|razon",
-    "event": r"(event|evento|sismo)( id)?",
+    "event": r"(event|evento|sismo)( ?id)?",
     "simulated": r"simulated|simulad[oa]",
 }
 _PGA = r"pga|a ?max|peak (ground )?acceleration|aceleracion( maxima| pico)?( del suelo)?"

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,7 +41,8 @@ def recognises_xml(source: Source) -> bool:
 def read_xml(source: Source, hints: Hints) -> Contents:
     listed, reports = [], 0
     for element in source.xml.iter("{*}station"):
-        if element.get("netid", "").lower() in _MACROSEISMIC_NETWORKS:
+        names = [part.get("name") for part in element.iterchildren("{*}comp")]
+        if _is_macroseismic(element.get("netid", ""), names) or (not names and "intensity" in element.attrib):
             reports += 1
             continue
         components: list[Any] = [
@@ -52,7 +54,8 @@ def read_xml(source: Source, hints: Hints) -> Contents:
         ]
         listed.append(_Listed(_station(*(element.get(key) for key in ("netid", "code", "lat", "lon"))), components))
     contents = _contents(listed, reports, source)
-    contents.header_events = [shakemap_event(each.attrib) for each in source.xml.iterchildren("{*}earthquake")]
+    with suppress(RemezonError, KeyError, ValueError):  # a header with no usable origin is a header with none
+        contents.header_events = [shakemap_event(each.attrib) for each in source.xml.iterchildren("{*}earthquake")]
     return contents
 
 
@@ -68,8 +71,8 @@ def read_json(source: Source, hints: Hints) -> Contents:
         network = str(given.get("network") or "")
         if (
             given.get("station_type") == "macroseismic"
-            or network.lower() in _MACROSEISMIC_NETWORKS
             or "channels" not in given
+            or _is_macroseismic(network, [channel.get("name") for channel in given["channels"]])
         ):
             reports += 1
             continue
@@ -77,6 +80,12 @@ def read_json(source: Source, hints: Hints) -> Contents:
         station = _station(network, given.get("code") or feature.get("id"), latitude, longitude)
         listed.append(_Listed(station, [(channel, channel["amplitudes"]) for channel in given["channels"]]))
     return _contents(listed, reports, source)
+
+
+def _is_macroseismic(network: str, components: list[Any]) -> bool:
+    """ShakeMap 3 wrote peaks that it had converted from an intensity as a component named DERIVED."""
+    converted = bool(components) and all(str(name).lower() in ("derived", "mmi") for name in components)
+    return converted or network.lower() in _MACROSEISMIC_NETWORKS
 
 
 def _station(network: Any, code: Any, latitude: Any, longitude: Any) -> Station:
