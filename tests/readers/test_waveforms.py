@@ -82,6 +82,12 @@ def test_formats_without_a_unit_take_the_users(tmp_path, kind):
     assert (row["pga_gal"], row["input_unit"]) == (FIFTY, "cm/s2")
 
 
+@pytest.mark.parametrize("path", ["mseed/tests/data/fullseed.mseed", "gse2/tests/data/loc_STAU20031119011659.z"])
+def test_a_full_seed_volume_and_gse1_give_obspys_samples(path):
+    for trace, expected in zip(read_inputs([OBSPY / path], Hints()).traces, obspy.read(OBSPY / path), strict=True):
+        np.testing.assert_array_equal(trace.samples, expected.data)
+
+
 def test_kinemetrics_evt_is_scaled_as_obspy_scales_it():
     path = OBSPY / "kinemetrics/tests/data/BI008_MEMA-04823.evt"
     theirs = obspy.read(path, apply_calib=True)

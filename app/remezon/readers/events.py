@@ -26,6 +26,8 @@ def read_quakeml(source: Source, hints: Hints) -> Contents:
 
 def _quakeml_event(event: Any) -> Event:
     origin, magnitude = _preferred(event, "origin"), _preferred(event, "magnitude")
+    if origin is None:
+        raise RemezonError(notice("no_origin_in_file"))
     depth_m = _number(_text(origin, "depth/value"))
     return checked_event(
         _number(_text(origin, "latitude/value")),

@@ -43,11 +43,16 @@ def read(source: Source, hints: Hints) -> Contents:
 
     content = source.content if name == "SEED" else source.vetted_xml if source.xml_tag else source.text.encode()
     read_format = buffered_load_entry_point("obspy", f"obspy.plugin.inventory.{name}", "readFormat")
-    contents = from_inventory(read_format(io.BytesIO(content)), source.name)
-    if name == "SEED" and re.search(rb"\d{6}[DRQM] [ -~]{12}[\x07\x08]", content):  # a full volume has waveforms too
-        from remezon.readers.obspy_waveforms import from_stream
+    if not (name == "SEED" and re.search(rb"\d{6}[DRQM] [ -~]{12}[\x07\x08]", content)):
+        return from_inventory(read_format(io.BytesIO(content)), source.name)
 
-        contents.add(from_stream(obspy.read(io.BytesIO(content), format="MSEED"), source.name))
+    from remezon.readers.obspy_waveforms import from_stream
+
+    contents = from_stream(obspy.read(io.BytesIO(content), format="MSEED"), source.name)  # a full volume
+    try:
+        contents.add(from_inventory(read_format(io.BytesIO(content)), source.name))
+    except Exception as error:  # ObsPy's parser raises every kind; another file may have the responses
+        contents.notices.append(notice("damaged", format="station metadata", cause=str(error)[:160]))
     return contents
 
 

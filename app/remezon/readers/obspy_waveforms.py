@@ -28,6 +28,7 @@ _TEXT_FORMATS = {
     "SLIST": r"TIMESERIES .*\bSLIST\b",
     "TSPAIR": r"TIMESERIES .*\bTSPAIR\b",
     "GSE2": r"(?:.*\n){0,20}?WID2 ",
+    "GSE1": r"(?:.*\n){0,20}?WID1 ",
     "SH_ASC": r"DELTA: ",
 }
 _OTHER_FORMATS = ("SAC", "KINEMETRICS_EVT", "MSEED", "SEISAN", "GCF", "REFTEK130", "AH", "Y", "WIN", "DMX", "PDAS")
