@@ -7,8 +7,9 @@ import numpy as np
 
 from remezon.domain.arrays import Floats
 from remezon.runtime.kernels import kernel
+from remezon.runtime.tiles import COLUMNS, ROWS, multiply_tile
 
-_BAND, _BLOCK = 16, 256  # rows of the matrix, and cells, that are worked on together
+_BLOCK = 13 * COLUMNS  # cells that are worked on together; an odd count of cache lines, so that rows do not collide
 
 
 class Structure(NamedTuple):
@@ -84,7 +85,10 @@ class Projector:
     ) -> None:
         rows, self._signs = np.vstack([lower, weights]), signs
         self._stations, self._structures = np.ascontiguousarray(stations_km), np.array(variogram.structures)
-        self._bands = np.concatenate([rows[n : n + _BAND, : n + _BAND].ravel() for n in range(0, len(rows), _BAND)])
+        rows = np.pad(rows, ((0, -len(rows) % ROWS), (0, 0)))
+        self._bands = np.ascontiguousarray(
+            np.vstack([rows[n : n + ROWS, : n + ROWS].T for n in range(0, len(rows), ROWS)])
+        )
 
     def __call__(self, cells_km: Floats, basis: Floats) -> Floats:
         arrays = np.ascontiguousarray(cells_km), np.ascontiguousarray(basis.T)
@@ -96,7 +100,7 @@ def _project(
     stations: Floats, cells: Floats, basis: Floats, structures: Floats, bands: Floats, signs: Floats
 ) -> Floats:
     size, result = len(signs), np.zeros((2, len(cells)))
-    block, vectors, products = np.zeros((3, _BLOCK)), np.zeros((size, _BLOCK)), np.empty((_BAND, _BLOCK))
+    block, vectors, products = np.zeros((3, _BLOCK)), np.zeros((size, _BLOCK)), np.empty((ROWS, _BLOCK))
     for first in range(0, len(cells), _BLOCK):
         count, at = min(_BLOCK, len(cells) - first), 0
         for j in range(count):
@@ -107,14 +111,15 @@ def _project(
             for j in range(count):
                 target[j] = source[j]
         mean, squares = result[0, first:], result[1, first:]
-        for row in range(0, size + 1, _BAND):
-            height, width = min(_BAND, size + 1 - row), min(row + _BAND, size)
-            np.dot(bands[at : at + height * width].reshape(height, width), vectors[:width], products[:height])
-            at += height * width
-            for r in range(min(height, size - row)):
+        for row in range(0, size + 1, ROWS):
+            band = bands[at : at + min(row + ROWS, size)]
+            at += len(band)
+            for column in range(0, count, COLUMNS):
+                multiply_tile(band, vectors, products, column)
+            for r in range(min(ROWS, size - row)):
                 sign, product = signs[row + r], products[r]
                 for j in range(count):
                     squares[j] += sign * product[j] * product[j]
         for j in range(count):
-            mean[j] = products[size % _BAND, j]
+            mean[j] = products[size % ROWS, j]
     return result

@@ -1,0 +1,53 @@
+"""A product of small matrices whose sums stay in vector registers, for use inside kernels.
+
+BLAS copies both matrices before it multiplies, which halves its speed when one has only a few rows. Numba does not
+vectorise an outer loop, so the instructions are written out here, in a form that suits any processor.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+ROWS, COLUMNS = 6, 8  # twelve of AVX2's sixteen registers
+_LANES = ir.VectorType(ir.DoubleType(), COLUMNS)
+
+
+def _multiply_tile(typing: Any, left: Any, right: Any, product: Any, column: Any) -> Any:
+    """product[:, c] = left.T @ right[: len(left), c], for the `COLUMNS` columns c from `column` on.
+
+    All are contiguous matrices of doubles: `left` has `ROWS` columns, and `product` has `ROWS` rows.
+    """
+    matrix = types.Array(types.float64, 2, "C")
+    return types.void(matrix, matrix, matrix, types.intp), _instructions
+
+
+def _instructions(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    kind, column = signature.args[0], arguments[3]
+    left, right, product = (context.make_array(kind)(context, builder, each) for each in arguments[:3])
+
+    def address(array: Any, *indices: Any) -> Any:
+        indices = tuple(column.type(each) if isinstance(each, int) else each for each in indices)
+        return cgutils.get_item_pointer(context, builder, kind, array, indices)
+
+    def lanes_at(array: Any, row: Any) -> Any:
+        return builder.bitcast(address(array, row, column), _LANES.as_pointer())
+
+    def in_every_lane(value: Any) -> Any:
+        first = builder.insert_element(_LANES(None), value, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), COLUMNS)(None))
+
+    sums = [cgutils.alloca_once_value(builder, _LANES(None)) for _ in range(ROWS)]
+    with cgutils.for_range(builder, builder.extract_value(left.shape, 0)) as loop:
+        values = builder.load(lanes_at(right, loop.index), align=8)
+        for row, total in enumerate(sums):
+            factor = in_every_lane(builder.load(address(left, loop.index, row)))
+            term = builder.fmul(factor, values, flags=["contract"])
+            builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
+    for row, total in enumerate(sums):
+        builder.store(builder.load(total), lanes_at(product, row), align=8)
+
+
+multiply_tile = intrinsic(_multiply_tile)
