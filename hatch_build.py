@@ -29,10 +29,12 @@ class Hook(BuildHookInterface):
 
         vendor.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory() as folder:
-            if npm(
-                ["install", "--prefix", folder, "--ignore-scripts", "--no-audit", "--no-fund", "--silent", *LIBRARIES]
-            ):
-                raise RuntimeError("npm could not fetch the page's libraries. Check the connection to its registry.")
+            options = ["--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"]
+            if npm(["install", "--prefix", folder, *options, *LIBRARIES]):
+                raise RuntimeError(
+                    "npm could not fetch the page's libraries, for the reason above. Check the connection to its "
+                    "registry. Behind a proxy with its own certificate, set NODE_EXTRA_CA_CERTS."
+                )
             for package, files in LIBRARIES.items():
                 name = package.partition("@")[0]
                 for file in files:
