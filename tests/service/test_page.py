@@ -227,6 +227,7 @@ def test_an_operator_uploads_subscribes_starts_a_drill_and_corrects_it(visit, st
         page.get_by_label("Latitude").fill("-13.5")
         page.get_by_role("button", name="Start a drill").click()
         expect(page.locator(".tag.predicted")).to_be_visible()
+        expect(page.locator("#panel")).to_contain_text(re.compile(r"2\d\d\s\d{3}"))
         visitor.check("predicted")
         page.get_by_role("link", name="Correct").click()
         page.get_by_label("Magnitude").fill("8.4")

@@ -2,7 +2,7 @@
 import { BASE, call, may, once } from "./api.js";
 import { address, fill, h, link, remember, route, table } from "./dom.js";
 import * as map from "./map.js";
-import { ROMAN, age, felt, label, language, levelOf, localTime, message, number, t, unit } from "./words.js";
+import { ROMAN, age, count, felt, label, language, levelOf, localTime, message, number, t, unit } from "./words.js";
 
 const FIRST_ROWS = 60;
 const kindOf = (layer) => layer.split("_")[0];
@@ -99,7 +99,7 @@ function districts({ view, version, leading, params }) {
   const counted = "people_mmi_I" in view.districts[0];
   const rows = view.districts.map((row) => {
     const notes = [!["cells", "place"].includes(row.basis) && t(row.basis), row.extrapolated_share > 0.5 && t("beyond")].filter(Boolean);
-    const people = row.people_mmi_I == null ? null : ROMAN.slice(from).reduce((sum, level) => sum + row[`people_mmi_${level}`], 0).toLocaleString(language);
+    const people = row.people_mmi_I == null ? null : count(ROMAN.slice(from).reduce((sum, level) => sum + row[`people_mmi_${level}`], 0));
     return [[placeLink(row), h("small", null, notes.join(", "))], intensity(row.mmi_mean), number(row[column(leading, "max")]), ...(counted ? [people] : [])];
   });
   return ranked([t("name"), t("mean"), `${t("highest")} ${label(leading)}, ${unit(leading)}`, ...(counted ? [t("people", ROMAN[from])] : [])], rows, params);

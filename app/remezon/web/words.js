@@ -184,6 +184,8 @@ export const ROMAN = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X
 export const levelOf = (intensity) => Math.min(Math.max(Math.round(intensity), 1), 10) - 1;
 export const felt = (intensity) => t("felt").split(",")[levelOf(intensity)];
 export const number = (value) => (value == null ? "–" : String(+value.toPrecision(value >= 1000 ? 4 : 3)));
+// Grouped by spaces: beside decimal points, Spanish "249.470" would read as a fraction.
+export const count = (value) => value.toLocaleString("en").replaceAll(",", "\u202f");
 export const label = (measure) => (measure.startsWith("psa") ? `PSA ${measure.slice(4, -1)} s` : measure.startsWith("pg") ? measure.toUpperCase() : t(measure));
 export const unit = (measure) => (measure === "pgv" ? "cm/s" : "gal");
 
