@@ -35,7 +35,8 @@ def holds(found, expected):
 
 def opened(archive, folder, **settings):
     with tarfile.open(archive) as tar:
-        tar.extractall(folder, filter="data")
+        tar.extraction_filter = getattr(tarfile, "data_filter", None)  # Python 3.11.2, as in Debian 12, has none
+        tar.extractall(folder)
     expected = json.loads((folder / "expected.json").read_text())
     # The stored subscriber's address is no longer ours, and so is not allowed.
     stack = Stack(folder, start=False, regions=folder / "region.toml", webhook_allow="", **settings)
