@@ -73,7 +73,6 @@ _WORDS = {
     "name": ("Name", "Nombre"),
     "mean": ("Mean", "Media"),
     "max": ("Highest", "Máxima"),
-    "people": ("People", "Personas"),
     "damage": ("Damage", "Daño"),
     "more": ("and {count} more", "y {count} más"),
     "outside": ("outside the map", "fuera del mapa"),
