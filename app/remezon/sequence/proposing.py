@@ -99,9 +99,11 @@ def claims_of_stations(known: Sequence[Claim], among: Bursts, model: Model) -> l
         if not (free[seed] and among.usable[seed]) or len(partners := _partners(seed, among, free, model)) < 2:
             continue
         claim = _claim_of(partners, among, free, model)
-        if np.count_nonzero(among.usable[claim.taken.bursts]) > 1:
+        explained = np.append(claim.taken.bursts, covered_by(claim, among))
+        # A front that leaves its seed out is of weaker bursts, and their own earthquakes have yet to take their turn.
+        if seed in explained and np.count_nonzero(among.usable[claim.taken.bursts]) > 1:
             claims.append(claim)
-            free[claim.taken.bursts] = free[covered_by(claim, among)] = False
+            free[explained] = False
     return claims
 
 
