@@ -118,6 +118,25 @@ def test_a_wrong_clock_is_forgiven_only_if_the_size_fits(error_s, gal, why):
     assert sum(each.confirmation.holds for each in found) == 1
 
 
+def test_p_waves_that_come_well_before_their_s_waves_are_no_earthquake_of_their_own():
+    p_waves, s_waves = front(1000, 25), front(1014, 100, 10)
+    assert sizes(explain([*p_waves, *s_waves], [], [])) == [(None, 12)]
+    assert sizes(explain([*front(970, 25), *s_waves], [], [])) == [(None, 6)] * 2
+
+
+def test_a_stray_burst_starts_no_earthquake_out_of_the_p_waves_of_another():
+    stray = front(978, 900, 20, stations=[7])
+    found = explain([*stray, *front(1000, 25), *front(1007, 100, 10)], [], [])
+    assert [len(each.members) for each in found if each.confirmation.holds] == [12]
+
+
+def test_a_far_origin_does_not_take_shaking_that_is_too_brief_to_be_its_own():
+    far = Origin(1, Event(Position(-15.0, -75.0), 868, 20, 5.5, "far"))
+    lasting = [one._replace(width_s=18) for one in front(1000, 3)]
+    assert sizes(explain(lasting, [far], [])) == [(5.5, 6)]
+    assert sizes(explain(front(1000, 3), [far], [])) == [(5.5, 0), (None, 6)]
+
+
 def test_two_replays_never_share_an_earthquake():
     shakings = [*front(1000, 30, 0, range(3), replay="a"), *front(1000, 30, 10, range(3, 6), replay="b")]
     assert sizes(explain(shakings, [], [])) == [(None, 3)] * 2

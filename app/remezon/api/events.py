@@ -20,8 +20,9 @@ from remezon.api.problems import found
 from remezon.api.replies import Blob
 from remezon.domain.documents import Json
 from remezon.domain.measure import PGA
+from remezon.products.reasons import doubt_of, in_words
 from remezon.products.summary import described
-from remezon.sequence.stations import doubt_of, in_words, judged
+from remezon.sequence.stations import judged
 from remezon.store import codec, tables
 from remezon.store.database import read
 from remezon.store.earthquakes import events, sequence

@@ -28,22 +28,25 @@ class Bursts:
         self.replay = self._numbered("replay")[1]
         positions, places = self._numbered("position")
         self.xyz_km = Places.of(positions).xyz_km[places]
-        self.leader, self.leads_by_s = self._pairs()
+        self.following, self.leader, self.leads_by_s = self._pairs()
 
-    def _pairs(self) -> tuple[Indices, Floats]:
+    def _pairs(self) -> tuple[Indices, Indices, Floats]:
         """P waves are a burst that a clearly stronger one, or one that is still rising, soon follows.
 
-        For each burst: the one that may be its P waves, or itself; and by how long it leads another, or infinity.
+        For each burst: its station's next, and the one that may be its P waves, or else itself; and by how long it
+        leads the next as P waves would, or infinity.
         """
         order = np.lexsort((self.station, self.replay))
-        one, following = order[:-1], order[1:]
-        rising, apart_s = self.unfinished[following], self.peak_s[following] - self.peak_s[one]
-        soon = apart_s < P_LEAD_WIDTHS * np.maximum(self.width_s[following], self.width_s[one] * rising) + 2
-        weaker = self.ln_pga[one] < self.ln_pga[following] + np.where(rising, -_LN_WEAKER, _LN_WEAKER)
-        paired = soon & weaker & (self.station[one] == self.station[following]) & (apart_s > 0)
-        leader, leads_by_s = np.arange(len(self)), np.full(len(self), np.inf)
-        leader[following[paired]], leads_by_s[one[paired]] = one[paired], apart_s[paired]
-        return leader, leads_by_s
+        one, then = order[:-1], order[1:]
+        rising, apart_s = self.unfinished[then], self.peak_s[then] - self.peak_s[one]
+        in_turn = (self.station[one] == self.station[then]) & (apart_s > 0)
+        soon = apart_s < P_LEAD_WIDTHS * np.maximum(self.width_s[then], self.width_s[one] * rising) + 2
+        paired = in_turn & soon & (self.ln_pga[one] < self.ln_pga[then] + np.where(rising, -_LN_WEAKER, _LN_WEAKER))
+        paired[1:] &= ~paired[:-1] | rising[1:]  # P waves have none before them
+        following, leader, leads_by_s = np.arange(len(self)), np.arange(len(self)), np.full(len(self), np.inf)
+        following[one[in_turn]] = then[in_turn]
+        leader[then[paired]], leads_by_s[one[paired]] = one[paired], apart_s[paired]
+        return following, leader, leads_by_s
 
     def _of(self, name: str, kind: type = float) -> Any:
         return np.fromiter(map(attrgetter(name), self.shakings), kind, len(self.shakings))

@@ -31,10 +31,8 @@ class Chosen(NamedTuple):
 
 def origins_in(files: Sequence[Event], headers: Sequence[Event]) -> list[Origin]:
     """The entries of event files are of different earthquakes only if they say so, as in the drop folder."""
-    ranked = [
-        *((e, Authority.FILE) for e in dict.fromkeys(files)),
-        *((e, Authority.HEADER) for e in dict.fromkeys(headers)),
-    ]
+    ranked = [(event, Authority.FILE) for event in dict.fromkeys(files)]
+    ranked += [(event, Authority.HEADER) for event in dict.fromkeys(headers)]
     return [Origin(number, event, authority) for number, (event, authority) in enumerate(ranked)]
 
 
@@ -53,10 +51,8 @@ def chosen_earthquake(
     stations = _rows(chosen, found, earthquakes, others_count)
     if chosen and chosen.origin:
         event = replace(chosen.origin, simulated=any(origin.event.simulated for origin in chosen.origins))
-        located = [each for each in earthquakes if each.origins]
-        return Chosen(
-            stations, event, [notice("several_events", count=len(located), time=_when(event))] * (len(located) > 1)
-        )
+        count = sum(bool(each.origins) for each in earthquakes)
+        return Chosen(stations, event, [notice("several_events", count=count, time=_when(event))] * (count > 1))
     unused = [each.origin for each in earthquakes if each.origin]
     if timeless := [origin for origin in unused if origin.time_s is None]:
         return Chosen(stations, timeless[0], [])
@@ -78,17 +74,9 @@ def _foremost(earthquakes: Sequence[Earthquake]) -> Earthquake | None:
     def rank(number: int) -> tuple[bool, bool, bool, float, float]:
         each, count = earthquakes[number], counts[number]
         from_a_file = any(origin.authority > Authority.HEADER for origin in each.origins)
-        widely, strongest = (
-            count >= _NEARLY_AS_MANY * max(counts),
-            max((s.pga_gal or 0 for s in _shaken(each)), default=0),
-        )
-        return (
-            bool(count and each.origins),
-            widely,
-            from_a_file,
-            (each.origin and each.origin.magnitude) or 0,
-            strongest,
-        )
+        strongest = max((one.pga_gal or 0 for one in _shaken(each)), default=0)
+        magnitude = (each.origin and each.origin.magnitude) or 0
+        return bool(count and each.origins), count >= _NEARLY_AS_MANY * max(counts), from_a_file, magnitude, strongest
 
     return earthquakes[max(range(len(earthquakes)), key=rank)] if earthquakes else None
 

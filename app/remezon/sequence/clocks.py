@@ -52,11 +52,8 @@ def adoptions(drafts: Sequence[Draft], among: Bursts, strays: Indices) -> dict[i
     offers = [offer for draft in drafts for offer in _offers(draft, strays, among)] if len(strays) else []
     shaken = [{one.shaking.station for one in draft.members} for draft in drafts if len(draft.members) > 1]
     on_time = Counter(station for stations in shaken for station in stations)
-    offers = [
-        each
-        for each in offers
-        if each.member.why is Why.ODD_SIZE or 2 * on_time[each.member.shaking.station] < max(len(shaken), 1)
-    ]
+    trusted = {station for station, count in on_time.items() if 2 * count >= len(shaken)}
+    offers = [each for each in offers if each.member.why is Why.ODD_SIZE or each.member.shaking.station not in trusted]
     votes = Counter((offer.member.shaking.station, offer.zone_s) for offer in offers if offer.zone_s)
     zones = {station: zone_s for (station, zone_s), _ in reversed(votes.most_common())}  # a clock keeps one zone
     by_burst = defaultdict(list)

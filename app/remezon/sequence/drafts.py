@@ -1,6 +1,5 @@
 """An earthquake while `explain` is still putting it together."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from remezon.domain.places import Places, Position
@@ -18,12 +17,9 @@ class Draft:
     withdrawn: bool = False
 
     @property
-    def usable(self) -> list[Shaking]:
-        return [member.shaking for member in self.members if member.shaking.usable and member.shaking.position]
-
-    @property
     def strongest(self) -> Shaking | None:
-        return strongest_of(self.usable)
+        usable = (member.shaking for member in self.members if member.shaking.usable and member.shaking.position)
+        return max(usable, key=lambda one: (one.pga_gal or 0, one.station), default=None)
 
     @property
     def place(self) -> Position | None:
@@ -41,7 +37,3 @@ class Draft:
             return round(self.front.time_s, 1)
         timely = (member.shaking for member in self.members if member.why is not Why.WRONG_CLOCK)
         return min((one.peak_s for one in timely if one.usable and one.peak_s is not None), default=None)
-
-
-def strongest_of(shakings: Iterable[Shaking]) -> Shaking | None:
-    return max(shakings, key=lambda one: (one.pga_gal or 0, one.station), default=None)

@@ -11,14 +11,13 @@ from remezon.sequence.bursts import Bursts
 from remezon.sequence.clockless import place_clockless, place_timeless_origins
 from remezon.sequence.clocks import adoptions
 from remezon.sequence.drafts import Draft
-from remezon.sequence.fronts import Claim, covered_by
+from remezon.sequence.fronts import NO_ONE, Claim, covered_by
+from remezon.sequence.joining import joined
 from remezon.sequence.proposing import claims_of_origins, claims_of_stations, front_of
 from remezon.sequence.rulings import apply_rulings, false_alarms, silenced
 from remezon.sequence.values import Earthquake, Member, Origin, Ruling, Shaking, Why
 from remezon.sequence.witnesses import Listeners, bystanders, confirmation_of, with_what_was_heard
 from remezon.source.model import MODEL, Model
-
-NO_ONE = -1
 
 
 def explain(
@@ -43,10 +42,7 @@ def explain(
     claims = claims_of_origins([front for report in reports if (front := front_of(report, model))], among)
     claims = _reassigned([*claims, *claims_of_stations(claims, among, model)], among)
     claims = [claim for claim in claims if claim.front.origins or _pays_for_itself(claim, among, listeners)]
-    owners = _owners(claims, among)
-    for number, host in _not_yet_apart(claims, among).items():
-        owners[owners == number] = host
-        claims[number] = claims[number]._replace(taken=claims[number].taken.of(np.arange(0)))
+    claims, owners = joined(claims, _owners(claims, among), among)
     drafts = [_draft_of(claim, np.flatnonzero(owners == number), among) for number, claim in enumerate(claims)]
     drafts += [Draft(list(report)) for report in reports if report[0].event.time_s is None]
 
@@ -92,24 +88,6 @@ def _pays_for_itself(claim: Claim, among: Bursts, listeners: Listeners) -> bool:
     clear = len(bursts) >= model.stations_for_unfelt and among.share_of_wake(strongest) > model.coda_share
     enough = clear or among.ln_pga[strongest] > np.log(model.felt_gal)
     return enough and not listeners.contradict([among.shakings[burst] for burst in bursts.tolist()], model)
-
-
-def _not_yet_apart(claims: Sequence[Claim], among: Bursts) -> dict[int, int]:
-    """Each front with no origin that is still arriving where a larger one is too, and that other.
-
-    Until the shaking dies down, nothing says that it is a second earthquake, and not more of one rupture.
-    """
-    arriving = [
-        n for n, (_, _, taken) in enumerate(claims) if 2 * among.unfinished[taken.bursts].sum() > len(taken.bursts)
-    ]
-    arriving.sort(key=lambda n: (not claims[n].front.origins, -len(claims[n].taken.bursts)))
-    hosts: dict[int, int] = {}
-    for place, number in enumerate(arriving):
-        front, _, taken = claims[number]
-        for other in () if front.origins else arriving[:place]:
-            if np.isin(taken.bursts, claims[other].near.bursts).mean() > 0.5:
-                hosts.setdefault(number, hosts.get(other, other))
-    return hosts
 
 
 def _owners(claims: Sequence[Claim], among: Bursts) -> Indices:

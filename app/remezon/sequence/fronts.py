@@ -10,6 +10,8 @@ from remezon.sequence.bursts import Bursts
 from remezon.sequence.values import Origin
 from remezon.source.model import Model, rupture_s
 
+NO_ONE = -1  # in place of a claim's number
+
 
 class Misfit(NamedTuple):
     """Of some bursts from a front."""

@@ -55,10 +55,8 @@ def _in_reach(front: Front, reach_km: float, among: Bursts) -> Misfit:
     lead_s = front.before_peak_s(misfit.km)[0] + front.earlier_s
     # However long its rupture runs, nothing comes before an origin's P waves but by the error of its time and place.
     early_s = 3 * (model.origin_sigma_least_s + model.origin_sigma_s_per_km * misfit.km) + unsure_s
-    timely = (misfit.late_s > -lead_s - (early_s if front.origins else slack_s)) & (
-        misfit.late_s < front.lasts_s + slack_s
-    )
-    return misfit.of(timely & (misfit.km < reach_km + front.depth_km))
+    timely = misfit.late_s > -lead_s - (early_s if front.origins else slack_s)
+    return misfit.of(timely & (misfit.late_s < front.lasts_s + slack_s) & (misfit.km < reach_km + front.depth_km))
 
 
 def _offer(front: Front, near: Misfit, among: Bursts, free: Bools) -> tuple[float, Claim] | None:
@@ -83,63 +81,62 @@ def _offer(front: Front, near: Misfit, among: Bursts, free: Bools) -> tuple[floa
         return None
     rival_every_s = min(among.one_every_s(taken.bursts[0]), model.unreported_every_s)
     odds = model.ln_density(front.delay_s, slack_s) + model.ln_density(front.ln_level, ln_sigma)
-    odds += np.log(
-        rival_every_s * model.ln_sizes * model.rarity_of_width(middle(among.width_s[taken.bursts]), front.magnitude)
-    )
+    odds += np.log(rival_every_s * model.ln_sizes)
+    odds += model.ln_odds_of_width(middle(among.width_s[taken.bursts]), front.magnitude, middle(taken.km))
     support = odds + front.gains(taken, among).mean() + np.log(len(taken.bursts))
     return (float(support), claim) if odds > 0 else None
 
 
 def claims_of_stations(known: Sequence[Claim], among: Bursts, model: Model) -> list[Claim]:
     """The strongest burst that no earthquake accounts for starts another, if a second station bears it out."""
-    free, claims = np.ones(len(among), bool), []
+    free, untaken, claims = np.ones(len(among), bool), np.ones(len(among), bool), []
     for claim in known:
-        free[claim.taken.bursts] = free[covered_by(claim, among)] = False
+        untaken[claim.taken.bursts] = free[claim.taken.bursts] = free[covered_by(claim, among)] = False
     for seed in np.argsort(-among.ln_pga, kind="stable").tolist():
         if not (free[seed] and among.usable[seed]) or len(partners := _partners(seed, among, free, model)) < 2:
             continue
-        claim = _claim_of(partners, among, free, model)
-        explained = np.append(claim.taken.bursts, covered_by(claim, among))
+        # They may be P waves whose S waves came among those of a stronger earthquake, which only covers them.
+        led = np.zeros(len(among), bool)
+        led[among.following[free & np.isfinite(among.leads_by_s)]] = True
+        hidden = among.following[partners][(led & untaken & ~free)[among.following[partners]]]
+        if len(hidden) > max(len(partners) / 3, 1):
+            claim = _claim_of(hidden, among, free | led & untaken, model)
+        else:
+            claim = _claim_of(partners, among, free, model)
         # A front that leaves its seed out is of weaker bursts, and their own earthquakes have yet to take their turn.
+        explained = np.append(claim.taken.bursts, covered_by(claim, among))
         if seed in explained and np.count_nonzero(among.usable[claim.taken.bursts]) > 1:
             claims.append(claim)
-            free[explained] = False
+            untaken[claim.taken.bursts] = free[explained] = False
     return claims
 
 
 def _partners(seed: int, among: Bursts, free: Bools, model: Model) -> Indices:
     """The seed, and each station's strongest free burst that waves could join to it. None is stronger than it."""
-    slack_s = 2 * among.width_s[seed] + model.least_width_s
-    reach_s = slack_s + NEIGHBOURS_KM / model.rupture_km_s
+    reach_s = 4 * among.width_s[seed] + NEIGHBOURS_KM / model.rupture_km_s
     near = among.between(among.peak_s[seed] - reach_s, among.peak_s[seed] + reach_s)
     near = near[free[near] & among.usable[near] & (among.replay[near] == among.replay[seed])]
     km = np.sqrt(np.square(among.xyz_km[near] - among.xyz_km[seed]).sum(axis=1))
-    allowed_s = slack_s + among.width_s[near] + km / model.rupture_km_s
-    near = near[(np.abs(among.peak_s[near] - among.peak_s[seed]) < allowed_s) & (km < NEIGHBOURS_KM)]
-    near = near[among.ln_pga[near] <= among.ln_pga[seed]]
+    sigma_s = model.peak_sigma(0.0, among.width_s[seed]) + model.peak_sigma(km, among.width_s[near])
+    timely = np.abs(among.peak_s[near] - among.peak_s[seed]) < 2 * sigma_s + km / model.rupture_km_s
+    near = near[timely & (km < NEIGHBOURS_KM) & (among.ln_pga[near] <= among.ln_pga[seed])]
     return near[among.best_of_each_station(near, among.ln_pga[near])]
 
 
 def _claim_of(partners: Indices, among: Bursts, free: Bools, model: Model) -> Claim:
-    posterior = locate([_sighting(burst, among, free) for burst in partners.tolist()], model, effort=ROUGH)
-    found, time_s = posterior.estimate, posterior.estimate.time_s
-    assert time_s is not None
+    found = locate([_sighting(burst, among, free) for burst in partners.tolist()], model, effort=ROUGH).estimate
+    assert found.time_s is not None
+    hypocentre = Places.of([found.epicentre]).xyz_km[0], found.depth_km.median
     front = Front(
-        model, Places.of([found.epicentre]).xyz_km[0], found.depth_km.median, time_s.median, found.magnitude.median, 0.0
+        model, *hypocentre, found.time_s.median, found.magnitude.median, 0.0, replay=among.replay[partners[0]]
     )
-    front = replace(front, replay=int(among.replay[partners[0]]))
     start = front.misfit(among, partners)
     # Peaks saturate, so a large earthquake may be well above its estimate, and as large as its long shaking says.
     if (largest := min(found.magnitude.high, found.magnitude.median + model.saturation)) >= model.saturating_magnitude:
         largest = max(largest, model.magnitude_of_width(middle(among.width_s[partners]), middle(start.km)))
         front = replace(front, lasts_s=model.pulses_within_s(largest), earlier_s=model.pulses_within_s(largest))
-    return settled(
-        front,
-        _in_reach(front, NEIGHBOURS_KM + rupture_s(front.magnitude) * model.rupture_km_s, among),
-        start,
-        free,
-        among,
-    )
+    near = _in_reach(front, NEIGHBOURS_KM + rupture_s(front.magnitude) * model.rupture_km_s, among)
+    return settled(front, near, start, free, among)
 
 
 def _sighting(burst: int, among: Bursts, free: Bools) -> Sighting:

@@ -1,4 +1,4 @@
-"""From an earthquake's shakings to one row of peaks for each station, and to words for an operator."""
+"""From an earthquake's shakings to one row of peaks for each station."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from remezon.domain.defects import UNFINISHED, Defect, Finding
 from remezon.domain.measure import PGA
-from remezon.domain.notices import Notice, notice
+from remezon.domain.notices import notice
 from remezon.domain.peaks import Peaks
 from remezon.sequence.clocks import clock_fault
-from remezon.sequence.values import Confirmation, Heard, Why
+from remezon.sequence.values import Heard, Why
 
 _RIVAL_SHARE = 0.1
 _HIDDEN_BY = 1.5  # a rejected burst this much stronger than any usable one held the station's peak
@@ -51,25 +51,3 @@ def station_peaks(members: Iterable[tuple[Peaks, Why, float | None, Heard]]) -> 
     for member in members:
         by_station[member[0].station.id].append(judged(*member))
     return [over_all_bursts(by_station[name]) for name in sorted(by_station)]
-
-
-def in_words(why: Why, late_s: float | None, ratio: float | None) -> Notice:
-    late_s, ratio = late_s or 0.0, ratio or 1.0
-    return {
-        Why.FITS_ORIGIN: notice("fits_origin", seconds=late_s, ratio=ratio),
-        Why.FITS_NEIGHBOURS: notice("fits_neighbours", seconds=late_s, ratio=ratio),
-        Why.WRONG_CLOCK: notice("fits_but_for_clock", seconds=late_s),
-        Why.ODD_SIZE: notice("fits_but_for_size", ratio=ratio),
-        Why.SAME_SHAKING: notice("same_shaking"),
-        Why.ALONE: notice("shook_alone"),
-        Why.CAME_WITH_IT: notice("came_with_it"),
-        Why.WAS_RECORDING: notice("was_recording"),
-        Why.RULED: notice("placed_by_operator"),
-    }[why]
-
-
-def doubt_of(confirmation: Confirmation) -> Notice | None:
-    """Why an earthquake is not confirmed."""
-    if confirmation == Confirmation.NEIGHBOURS_QUIET:
-        return notice("neighbours_quiet")
-    return None if confirmation.holds else notice("unconfirmed")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +87,7 @@ class Posterior:
             middle = np.average(places, axis=0, weights=1 / (np.hypot(*(places - middle).T) + 1))
         return middle
 
-    @property
+    @cached_property
     def estimate(self) -> SourceEstimate:
         trials, offset = self.trials, self.offset_km
         epicentre = Places.at_offsets(self.centre, offset[None]).position(0)

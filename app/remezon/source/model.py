@@ -112,10 +112,15 @@ class Model:
         lasted_s = (width_s - self.least_width_s - self.width_s_per_km * km) / self.width_per_rupture
         return 2 * (math.log10(max(lasted_s, 1.0)) + 2.3)
 
-    def rarity_of_width(self, width_s: float, magnitude: float) -> float:
-        """How much rarer than any other an unreported earthquake is that shakes as long as this large one should."""
+    def ln_odds_of_width(self, width_s: float, magnitude: float, km: float) -> float:
+        """That shaking which lasts so long is this earthquake's, and not that of one which nobody has reported.
+
+        An unreported one that shakes long is rare, by Gutenberg and Richter's law. A far one never shakes briefly.
+        """
         own_s = min(width_s, self.width_per_rupture * rupture_s(magnitude))
-        return max(own_s / self.least_width_s, 1.0) ** 2  # by Gutenberg and Richter's law
+        brief = min(math.log(width_s / (self.least_width_s + self.width_s_per_km * km)), 0.0)
+        against = self.ln_density(0.0, self.width_ln_sigma) - self.ln_density(brief, self.width_ln_sigma)
+        return 2 * math.log(max(own_s / self.least_width_s, 1.0)) - float(against)
 
     def width_s(self, magnitude: float, km: Values) -> Values:
         return self.least_width_s + self.width_per_rupture * rupture_s(magnitude) + self.width_s_per_km * km

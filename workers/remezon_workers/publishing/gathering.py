@@ -10,12 +10,13 @@ import orjson
 
 from remezon.domain.event import Event
 from remezon.domain.peaks import Peaks
+from remezon.mapping.regions import regions_shaken
 from remezon.mapping.result import Edition, MapSettings
 from remezon.motion.roster import Directory, completed, roster
 from remezon.pipeline import Measured
+from remezon.products.reasons import doubt_of
 from remezon.sequence.clockless import with_rupture
-from remezon.sequence.regions import regions_shaken
-from remezon.sequence.stations import doubt_of, station_peaks
+from remezon.sequence.stations import station_peaks
 from remezon.sequence.values import Why
 from remezon.sites.terms import Terms
 from remezon.store import codec
