@@ -20,7 +20,7 @@ from remezon.domain.places import Places
 from remezon.mapping.estimators.trend import Priors
 from remezon.mapping.kriging.covariance import Structure, Variogram
 from remezon.mapping.kriging.solving import Kriging, Sample
-from remezon.motion.conditioning import highpassed_with_peaks
+from remezon.motion.conditioning import HIGHPASS_HZ, highpassed_together
 from remezon.motion.oscillators import pseudo_accelerations
 from remezon.products.grids.geotiff import write_cog
 from remezon.readers.contents import Hints
@@ -99,9 +99,9 @@ def floor(records: Path, out: Path) -> None:
     """The least that the job must do: decode, filter and integrate once, krige five measures, and write six files."""
 
     def peaks_of(path: Path) -> None:
-        for trace in read_inputs([path], Hints()).traces[:2]:
-            filtered = highpassed_with_peaks(trace.samples.astype(float), trace.rate_hz, 0.1)[0]
-            pseudo_accelerations(filtered, trace.rate_hz, plain_script.PERIODS_S)
+        east, north, _ = read_inputs([path], Hints()).traces
+        for each in highpassed_together([east.samples, north.samples], [1, 1], east.rate_hz, HIGHPASS_HZ):
+            pseudo_accelerations(each.samples, east.rate_hz, plain_script.PERIODS_S)
 
     on_all_cores(peaks_of, sorted(records.glob("*.mseed")))
     grid, points = read_region("lima").grid, Places.of(position for _, position in scattered(60)).xyz_km

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 from remezon.domain.defects import MISTIMED, QUIET, UNFINISHED, Defect, Effect, Finding, Status
 from remezon.domain.intensity import intensity
+from remezon.domain.lazy import cached_property
 from remezon.domain.measure import PGA, PGV, Measure
 from remezon.domain.notices import Notice
 from remezon.domain.places import Position
@@ -110,4 +110,4 @@ class Peaks:
         return replace(self, station=replace(self.station, ground=ground))
 
     def with_findings(self, *findings: Finding) -> "Peaks":
-        return replace(self, findings=(*self.findings, *findings))
+        return replace(self, findings=(*self.findings, *findings)) if findings else self

@@ -1,7 +1,7 @@
 """The shaking on a grid."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import shapely
 
 from remezon.domain.arrays import Bools, Floats
 from remezon.domain.grid import CELL_M, Grid
+from remezon.domain.lazy import cached_property
 from remezon.domain.measure import Measure
 from remezon.domain.notices import Notice, notice
 from remezon.domain.places import Places

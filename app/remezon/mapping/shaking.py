@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from remezon.domain.defects import Effect, Status
 from remezon.domain.errors import RemezonError
+from remezon.domain.lazy import cached_property
 from remezon.domain.measure import MMI, PGA, PGV, Measure, in_order
 from remezon.domain.notices import notice
 from remezon.domain.peaks import Peaks

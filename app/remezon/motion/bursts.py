@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from remezon.domain.arrays import Floats
+from remezon.domain.arrays import Bools, Floats
 from remezon.motion.quality import SIGNAL_OVER_QUIET
+from remezon.runtime.kernels import brief_kernel
 
 OVER_LULL = 1.7  # a burst stands this far above the lull that parts it from a stronger one
 # A narrow band beats by chance, so at a dominant frequency f the ratio must also reach exp(this / √f).
@@ -32,18 +33,17 @@ class Burst(NamedTuple):
 
 def bursts_in(envelope_gal: Floats, frequency_hz: Floats) -> list[Burst]:
     """In order of time. Both arrays have a value a second."""
-    smooth = np.sqrt(np.convolve(np.pad(envelope_gal**2, 1, "edge"), [0.25, 0.5, 0.25], "valid"))
+    smooth = np.sqrt(
+        np.convolve(
+            np.concatenate([envelope_gal[:1], envelope_gal, envelope_gal[-1:]]) ** 2, [0.25, 0.5, 0.25], "valid"
+        )
+    )
     quiet = max(float(np.sort(envelope_gal)[len(smooth) // 10]), 1e-12)
     if envelope_gal.max() < SIGNAL_OVER_QUIET * quiet:
         return []
     needed = np.maximum(OVER_LULL, np.exp(_CHANCE_LN_RATIO / np.sqrt(np.maximum(frequency_hz, 0.2))))
     strongest = int(smooth.argmax())
-    found = {
-        crest
-        for crest in _crests(smooth)
-        if smooth[crest] >= max(FAINT_GAL, SIGNAL_OVER_QUIET * quiet)
-        and smooth[crest] >= needed[crest] * _lull_beside(smooth, crest)
-    }
+    found = set(np.flatnonzero(_clear_crests(smooth, max(FAINT_GAL, SIGNAL_OVER_QUIET * quiet), needed)).tolist())
     crests = sorted(sorted(found | {strongest}, key=lambda crest: -smooth[crest])[:MOST_BURSTS])
     lulls = [one + int(smooth[one:other].argmin()) for one, other in pairwise(crests)]
     edges = [0, *lulls, len(smooth)]
@@ -79,19 +79,27 @@ def span_to_measure(bursts: list[Burst], index: int) -> tuple[int, int]:
     )
 
 
-def _crests(smooth: Floats) -> list[int]:
+@brief_kernel
+def _clear_crests(smooth: Floats, least: float, over_lull: Floats) -> Bools:
     """The last value may be one, since a record can end while the shaking rises. The first is only a coda."""
-    after = np.append(smooth[2:], 0.0)
-    return (1 + np.flatnonzero((smooth[1:] > smooth[:-1]) & (smooth[1:] >= after))).tolist()
+    clear = np.zeros(len(smooth), np.bool_)
+    for n in range(1, len(smooth)):
+        if smooth[n] >= least and smooth[n] > smooth[n - 1] and (n == len(smooth) - 1 or smooth[n] >= smooth[n + 1]):
+            clear[n] = smooth[n] >= over_lull[n] * _lull_beside(smooth, n)
+    return clear
 
 
+@brief_kernel
 def _lull_beside(smooth: Floats, crest: int) -> float:
     """The higher of the two lulls between the crest and the next greater value on each side."""
-    before, after = smooth[crest::-1], smooth[crest:]
-    lulls = [before[: int((before > smooth[crest]).argmax()) or None].min()]
-    if greater := int((after > smooth[crest]).argmax()):
-        lulls.append(after[:greater].min())
-    return float(max(lulls))
+    before = after = smooth[crest]
+    n = crest - 1
+    while n >= 0 and smooth[n] <= smooth[crest]:
+        before, n = min(before, smooth[n]), n - 1
+    n = crest + 1
+    while n < len(smooth) and smooth[n] <= smooth[crest]:
+        after, n = min(after, smooth[n]), n + 1
+    return max(before, after) if n < len(smooth) else before
 
 
 def _width(own: Floats, lull: float) -> int:

@@ -38,8 +38,15 @@ class Calibration:
         return f"counts per {self.unit.label}" if self.response else self.unit.label
 
     def to_gal(self, samples: Floats, rate_hz: float) -> Floats:
-        scale = self.unit.to_cgs / (self.response.sensitivity if self.response else 1.0)
-        return samples * scale if self.is_accelerometer else scale * self._deconvolved(samples, rate_hz)
+        return self.scale * self.acceleration(samples, rate_hz)
+
+    @property
+    def scale(self) -> float:
+        return self.unit.to_cgs / (self.response.sensitivity if self.response else 1.0)
+
+    def acceleration(self, samples: Floats, rate_hz: float) -> Floats:
+        """In gal, once multiplied by `scale`."""
+        return samples if self.is_accelerometer else self._deconvolved(samples, rate_hz)
 
     def _deconvolved(self, samples: Floats, rate_hz: float) -> Floats:
         """Band-limited first, so that dividing by a small response makes no spike."""

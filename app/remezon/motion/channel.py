@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from remezon.domain import limits
 from remezon.domain.arrays import Bools, Floats, Indices
 from remezon.domain.defects import Defect, Finding
+from remezon.domain.lazy import cached_property
 from remezon.domain.record import Trace
-from remezon.runtime.kernels import kernel, summing_kernel
+from remezon.motion.outline import Outline, outline_of
+from remezon.runtime.kernels import brief_kernel, kernel
 
 _FILL_VALUE = 2**31 - 1  # recorders write the largest integer, of either sign, where they have no sample
 _LARGEST_SAMPLE = 1e30  # squares of anything greater overflow
-_DIED_DOWN, _RENEWED = 0.07, 4.0  # of the peak envelope; times the lull
 _PACKET_SLACK_S = 0.5  # half a packet
 _ZERO_FILL_S = 0.1
 _ZERO_FILL_STEPS = 20  # of the digitiser; quiet ground rests on zero, but does not jump to it
@@ -37,7 +37,7 @@ class Channel:
     def end_s(self) -> float:
         return self.start_s + len(self.samples) / self.rate_hz
 
-    @property
+    @cached_property
     def block(self) -> int:
         """Samples in each value of the envelope: a second's worth, or eight if that is more."""
         return max(round(self.rate_hz), 8)
@@ -47,14 +47,12 @@ class Channel:
         return self.block / self.rate_hz
 
     @cached_property
-    def envelope(self) -> Floats:
-        """The standard deviation in each block, which an offset or a slow drift does not raise."""
-        return _block_deviations(self.samples, min(self.block, len(self.samples)))
+    def outline(self) -> Outline:
+        return outline_of(self.samples, self.block)
 
-    @cached_property
-    def slopes(self) -> Floats:
-        """The envelope of the samples' rate of change."""
-        return _block_steps(self.samples, min(self.block, len(self.samples))) * self.rate_hz
+    @property
+    def envelope(self) -> Floats:
+        return self.outline.envelope
 
     @property
     def recorded_blocks(self) -> Bools:
@@ -67,69 +65,36 @@ class Channel:
     @cached_property
     def quiet_level(self) -> float:
         """The envelope of the quietest tenth of the record, gaps aside."""
-        recorded = self.recorded_blocks
-        levels = np.sort(self.envelope[recorded] if recorded.any() else self.envelope)
+        recorded = self.envelope[self.recorded_blocks] if self.gaps else self.envelope
+        levels = sorted((recorded if len(recorded) else self.envelope).tolist())
         return float(levels[len(levels) // 10])
 
     @property
     def peak_s(self) -> float:
-        return self.start_s + (int(self.envelope.argmax()) + 0.5) * self.block_s
+        return self.start_s + (self.outline.strongest + 0.5) * self.block_s
 
     @property
     def shaking_s(self) -> float:
-        """How long the envelope stands above a quarter of its greatest value."""
-        return np.count_nonzero(self.envelope > self.envelope.max() / 4) * self.block_s
+        return self.outline.shaking * self.block_s
 
     @property
     def samples_before_aftershock(self) -> int:
-        """Up to the lull where the shaking had died down and a new burst followed; or all of them."""
-        peak = int(self.envelope.argmax())
-        coda = np.convolve(self.envelope, np.ones(3) / 3)[peak + 1 : len(self.envelope)]
-        lowest = np.minimum.accumulate(coda)
-        renewed = np.flatnonzero((lowest < _DIED_DOWN * self.envelope[peak]) & (coda > _RENEWED * lowest))
-        return (peak + int(coda[: renewed[0]].argmin())) * self.block if renewed.size else len(self.samples)
+        return len(self.samples) if self.outline.aftershock < 0 else self.outline.aftershock * self.block
 
     def block_at(self, time_s: float) -> int:
         return int(min(max((time_s - self.start_s) // self.block_s, 0), len(self.envelope) - 1))
 
     def between(self, start_s: float, end_s: float) -> "Channel":
         """Unchanged if that would leave next to nothing."""
-        first, stop = (int(min(max((t - self.start_s) * self.rate_hz, 0), len(self.samples))) for t in (start_s, end_s))
+        first, stop = [int(min(max((t - self.start_s) * self.rate_hz, 0), len(self.samples))) for t in (start_s, end_s)]
         if stop - first < 2 * self.block or stop - first == len(self.samples):
             return self
         gaps = tuple(gap for gap in self.gaps if gap[1] > start_s and gap[0] < end_s)
-        return replace(self, samples=self.samples[first:stop], start_s=self.start_s + first / self.rate_hz, gaps=gaps)
+        samples, start_s = self.samples[first:stop], self.start_s + first / self.rate_hz
+        return Channel(self.name, samples, self.offset, self.rate_hz, start_s, gaps, self.findings, self.corrected)
 
     def with_findings(self, *findings: Finding) -> "Channel":
         return replace(self, findings=(*self.findings, *findings)) if findings else self
-
-
-@summing_kernel
-def _block_deviations(samples: Floats, block: int) -> Floats:
-    deviations = np.empty(-(-len(samples) // block))
-    for index in range(len(deviations)):
-        first = min(index * block, len(samples) - block)  # the last block overlaps its neighbour
-        total = squares = 0.0
-        own = samples[first:]
-        for n in range(block):
-            value = own[n] - own[0]
-            total += value
-            squares += value * value
-        deviations[index] = np.sqrt(max(squares / block - (total / block) ** 2, 0.0))
-    return deviations
-
-
-@summing_kernel
-def _block_steps(samples: Floats, block: int) -> Floats:
-    """The standard deviation of the steps from one sample to the next."""
-    deviations = np.empty(-(-len(samples) // block))
-    for index in range(len(deviations)):
-        first = min(index * block, len(samples) - block)
-        own, squares = samples[max(first - 1, 0) : first + block], 0.0
-        for n in range(len(own) - 1):
-            squares += (own[n + 1] - own[n]) ** 2
-        deviations[index] = np.sqrt(max(squares / block - ((own[-1] - own[0]) / block) ** 2, 0.0))
-    return deviations
 
 
 def runs(mask: Bools) -> tuple[Indices, Indices]:
@@ -227,15 +192,20 @@ def _shortest_fill(rate_hz: float) -> float:
     return max(5.0, _ZERO_FILL_S * rate_hz)
 
 
-@kernel
+@brief_kernel
 def _centred(counts: Floats, shortest_fill: float) -> tuple[Floats, float, bool]:
     """The usual record in one call: about its mean, the mean, and whether no sample can be missing."""
-    total = largest = zeros = 0
+    total, samples = 0.0, np.empty(len(counts))
+    top = bottom = counts[0]
     for n in range(len(counts)):
-        count = int(np.int64(counts[n]))
-        total, largest, zeros = total + count, max(largest, abs(count)), zeros + (count == 0)
-    whole = largest < _FILL_VALUE and (zeros < shortest_fill or _longest_zeros(counts) < shortest_fill)
-    return counts - total / len(counts), total / len(counts), whole
+        total, top, bottom = total + counts[n], max(top, counts[n]), min(bottom, counts[n])
+    mean, stride, may_be_filled = total / len(counts), int(shortest_fill) // 2, False
+    for n in range(len(counts)):
+        samples[n] = counts[n] - mean
+    for n in range(stride, len(counts), stride):  # a long enough run of zeros holds two such samples
+        may_be_filled |= counts[n] == 0 and counts[n - stride] == 0 and _longest_zeros(counts[n - stride : n]) == stride
+    whole = top < _FILL_VALUE and bottom > -_FILL_VALUE and not may_be_filled
+    return samples, mean, whole
 
 
 @kernel

@@ -1,5 +1,9 @@
 """Offset removal, high-pass filtering and integration. Nothing here tapers or low-passes a peak."""
 
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from remezon.domain.arrays import Floats
@@ -7,10 +11,11 @@ from remezon.runtime.kernels import kernel, summing_kernel
 
 HIGHPASS_HZ = 0.1
 PAD_CYCLES = 3.0  # of the corner frequency at each end, for the filter's tails (Converse and Brady 1992)
+_EMPTY = np.empty(0)
 
 
 @summing_kernel
-def _detrend(samples: Floats, result: Floats) -> None:
+def fill_detrended(samples: Floats, scale: float, result: Floats) -> None:
     count = len(samples)
     middle = (count - 1) / 2
     total = moment = 0.0
@@ -18,58 +23,43 @@ def _detrend(samples: Floats, result: Floats) -> None:
         total += samples[n]
         moment += (np.int32(n) - middle) * samples[n]
     mean, slope = total / count, moment / max(count * (count * float(count) - 1) / 12, 1e-300)
+    start, rise = scale * (mean - slope * middle), scale * slope
     for n in range(count):
-        result[n] = samples[n] - mean - slope * (np.int32(n) - middle)
+        result[n] = scale * samples[n] - start - rise * np.int32(n)
 
 
 def detrended(samples: Floats) -> Floats:
     """Less the least-squares line."""
-    _detrend(samples, result := np.empty(len(samples)))
+    fill_detrended(samples, 1.0, result := np.empty(len(samples)))
     return result
+
+
+class Filtered(NamedTuple):
+    samples: Floats  # with the zeros that were added at both ends
+    peak: float
+    peak_of_integral: float
 
 
 def highpassed(samples: Floats, rate_hz: float, corner_hz: float) -> Floats:
     """Detrended, padded with zeros at both ends, and passed both ways through a four-pole Butterworth filter."""
-    return highpassed_with_peaks(samples, float(rate_hz), corner_hz)[0]
+    return highpassed_together([samples], [1.0], rate_hz, corner_hz)[0].samples
 
 
-@kernel
-def highpassed_with_peaks(samples: Floats, rate_hz: float, corner_hz: float) -> tuple[Floats, float, float]:
-    """With its peak and its integral's. One call does all three, since threads lose time at each return to Python."""
-    pad, corner_per_sample = round(PAD_CYCLES * rate_hz / corner_hz), min(corner_hz / rate_hz, 0.45)
-    padded = np.zeros(len(samples) + 2 * pad)
-    _detrend(samples, padded[pad:])
-    _filter(padded[pad:], np.tan(np.pi * corner_per_sample), False)  # the zeros before it would stay zeros
-    _filter(padded, np.tan(np.pi * corner_per_sample), True)
-    twice = highest = 0.0
-    for n in range(1, len(padded)):
-        twice += padded[n - 1] + padded[n]
-        highest = max(highest, abs(twice))
-    return padded, peak_of(padded), highest / (2 * rate_hz)
+def highpassed_together(
+    signals: Sequence[Floats], scales: Sequence[float], rate_hz: float, corner_hz: float
+) -> list[Filtered]:
+    """Each times its scale. Three take the time of one."""
+    from remezon.motion.recursions import highpassed_three  # here, since it loads the compiler
 
-
-@kernel
-def _section(k: float, inverse_q: float) -> tuple[float, float, float]:
-    """g, c1 and c2 of y[n] = g (x[n] - 2 x[n-1] + x[n-2]) + c1 y[n-1] + c2 y[n-2], by the bilinear transform."""
-    gain = 1 / (1 + k * inverse_q + k * k)
-    return gain, 2 * (1 - k * k) * gain, -(1 - k * inverse_q + k * k) * gain
-
-
-@kernel
-def _filter(samples: Floats, k: float, backward: bool) -> None:
-    g, c1, c2 = _section(k, 2 * np.cos(np.pi / 8))
-    h, d1, d2 = _section(k, 2 * np.cos(3 * np.pi / 8))
-    x1 = dx1 = y1 = y2 = dy1 = z1 = z2 = 0.0
-    n, step = (len(samples) - 1, -1) if backward else (0, 1)
-    for _ in range(len(samples)):
-        x = samples[np.uint64(n)]  # unsigned, or Numba would test each index for wrapping round
-        dx = x - x1
-        y = g * (dx - dx1) + c2 * y2 + c1 * y1
-        dy = y - y1
-        z = h * (dy - dy1) + d2 * z2 + d1 * z1
-        x1, dx1, y1, y2, dy1, z1, z2 = x, dx, y, y1, dy, z, z1
-        samples[np.uint64(n)] = z
-        n += step
+    pad, k = round(PAD_CYCLES * rate_hz / corner_hz), math.tan(math.pi * min(corner_hz / rate_hz, 0.45))
+    found = []
+    for first in range(0, len(signals), 3):
+        own = [np.require(each, float, ["C", "W"]) for each in signals[first : first + 3]]
+        three, factors = (*own, _EMPTY, _EMPTY)[:3], (*map(float, scales[first : first + 3]), 0.0, 0.0)[:3]
+        rows, peaks = highpassed_three(three, factors, pad, k)
+        for row, each, peak, of_sum in zip(rows, own, *peaks.tolist(), strict=False):
+            found.append(Filtered(row[: len(each) + 2 * pad], peak, of_sum / (2 * rate_hz)))
+    return found
 
 
 @kernel

@@ -1,8 +1,7 @@
 """The numbers that describe one acceleration history, or a horizontal pair."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -11,9 +10,9 @@ from remezon.domain.arrays import Floats
 from remezon.domain.measure import PGA, PGV, Measure
 from remezon.domain.peaks import ChannelPeaks
 from remezon.domain.units import GAL_PER_G
-from remezon.motion.conditioning import HIGHPASS_HZ, highpassed, highpassed_with_peaks, integrated, peak_of
+from remezon.motion.conditioning import HIGHPASS_HZ, Filtered, highpassed_together, integrated, peak_of
 from remezon.motion.oscillators import pseudo_accelerations, responses
-from remezon.runtime.kernels import summing_kernel
+from remezon.runtime.kernels import brief_kernel
 
 Horizontal = Literal["larger", "geometric-mean", "rotd50"]
 
@@ -23,48 +22,52 @@ USABLE_PERIOD_CYCLES = 0.7  # of the corner's period; the filter has taken 5 % f
 LOW_CORNERS_HZ, _CORNER_TIMES_DURATION = (0.025, 0.05), 0.5
 _VELOCITY_OVER_NOISE = 3.0
 _SHORTEST_NOISE_S = 8.0
+_BLOCK = 256  # samples that are summed in vectors
 
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """A channel in gal, before filtering."""
+    """A channel's acceleration, before filtering."""
 
     name: str
-    raw_gal: Floats
+    samples: Floats
     rate_hz: float
     corner_hz: float = HIGHPASS_HZ
     velocity_corner_hz: float = HIGHPASS_HZ  # lower for a long rupture, whose velocity lies at long periods
+    gal_per_unit: float = 1.0
+    _filtered: dict[tuple[float, int], Filtered] = field(default_factory=dict)  # by corner and count of samples
 
-    @cached_property
-    def _filtered(self) -> tuple[Floats, float, float]:
-        return highpassed_with_peaks(self.raw_gal, float(self.rate_hz), self.corner_hz)
+    def filtered(self, corner_hz: float, count: int | None = None) -> Filtered:
+        """In gal, of the first `count` samples or of all."""
+        count = len(self.samples) if count is None else count
+        if (corner_hz, count) not in self._filtered:
+            filter_together([self], [count], corner_hz)
+        return self._filtered[corner_hz, count]
 
-    @cached_property
-    def _broad(self) -> tuple[Floats, float, float]:
-        if self.velocity_corner_hz == self.corner_hz:
-            return self._filtered
-        return highpassed_with_peaks(self.raw_gal, float(self.rate_hz), self.velocity_corner_hz)
+    @property
+    def raw_gal(self) -> Floats:
+        return self.samples * self.gal_per_unit
 
     @property
     def acceleration(self) -> Floats:
-        return self._filtered[0]
+        return self.filtered(self.corner_hz).samples
 
     @property
     def unpadded(self) -> Floats:
         """The filtered acceleration at the record's own samples."""
-        pad = (len(self.acceleration) - len(self.raw_gal)) // 2
-        return self.acceleration[pad : pad + len(self.raw_gal)]
+        pad = (len(self.acceleration) - len(self.samples)) // 2
+        return self.acceleration[pad : pad + len(self.samples)]
 
     def spectrum_gal(self, periods_s: Floats) -> Floats:
         return pseudo_accelerations(self.acceleration, self.rate_hz, periods_s)
 
     @property
     def peaks(self) -> dict[Measure, float]:
-        return {PGA: self._filtered[1], PGV: self._broad[2]}
+        return {PGA: self.filtered(self.corner_hz).peak, PGV: self.filtered(self.velocity_corner_hz).peak_of_integral}
 
-    @cached_property
+    @property
     def velocity(self) -> Floats:
-        return integrated(self._broad[0], self.rate_hz)
+        return integrated(self.filtered(self.velocity_corner_hz).samples, self.rate_hz)
 
     def for_spectra(self, measures: Sequence[Measure]) -> list[tuple[list[Measure], Floats]]:
         """Groups of PSA measures, each with its acceleration. Long periods get a corner low enough to pass them."""
@@ -72,37 +75,50 @@ class Motion:
         long = [measure for measure in spectral if measure.period_s > 0.5 / HIGHPASS_HZ]
         groups = [([measure for measure in spectral if measure not in long], self.acceleration)]
         if long:
-            groups.append((long, highpassed(self.raw_gal, self.rate_hz, 0.5 / max(m.period_s for m in long))))
+            groups.append((long, self.filtered(0.5 / max(m.period_s for m in long)).samples))
         return [group for group in groups if group[0]]
 
 
-def in_its_band(motion: Motion, noise_samples: int, shaking_s: float) -> Motion:
-    """With the lowest corners that the signal asks for and the noise allows."""
-    motion = _above_noise(motion, noise_samples)
-    for corner_hz in LOW_CORNERS_HZ if motion.corner_hz == HIGHPASS_HZ else ():
-        broad = replace(motion, velocity_corner_hz=corner_hz)
-        if corner_hz * shaking_s >= _CORNER_TIMES_DURATION and _is_at_rest_outside(broad, noise_samples):
-            return broad
-    return motion
+def filter_together(motions: Sequence[Motion], counts: Sequence[int], corner_hz: float = HIGHPASS_HZ) -> None:
+    """The first samples of each, ahead of their use. They are of one sensor, and so of one rate."""
+    signals = [motion.samples[:count] for motion, count in zip(motions, counts, strict=True)]
+    scales = [motion.gal_per_unit for motion in motions]
+    if motions:
+        results = highpassed_together(signals, scales, motions[0].rate_hz, corner_hz)
+        for motion, count, result in zip(motions, counts, results, strict=True):
+            motion._filtered[corner_hz, count] = result
+
+
+def in_their_bands(motions: Sequence[Motion], noise_samples: Sequence[int], shaking_s: Sequence[float]) -> list[Motion]:
+    """Each with the lowest corners that its signal asks for and its noise allows."""
+    quiet = [n for n, motion in enumerate(motions) if noise_samples[n] >= _SHORTEST_NOISE_S * motion.rate_hz]
+    filter_together([motions[n] for n in quiet], [noise_samples[n] for n in quiet])
+    found = [_above_noise(motion, noise_samples[n]) if n in quiet else motion for n, motion in enumerate(motions)]
+    for corner_hz in LOW_CORNERS_HZ:
+        usual = (n for n, motion in enumerate(found) if motion.velocity_corner_hz == HIGHPASS_HZ)
+        long = [n for n in usual if corner_hz * shaking_s[n] >= _CORNER_TIMES_DURATION]
+        filter_together([found[n] for n in long], [len(found[n].samples) for n in long], corner_hz)
+        for n in long:
+            broad = replace(found[n], velocity_corner_hz=corner_hz)
+            found[n] = broad if _is_at_rest_outside(broad, noise_samples[n]) else found[n]
+    return found
 
 
 def _is_at_rest_outside(motion: Motion, noise_samples: int) -> bool:
     """Long-period noise, and a tilt of the sensor, leave a velocity before the shaking and after the record."""
-    pad = (len(motion.velocity) - len(motion.raw_gal)) // 2
-    outside = max(peak_of(motion.velocity[: pad + noise_samples]), peak_of(motion.velocity[-pad:]))
-    return motion.peaks[PGV] >= _VELOCITY_OVER_NOISE * outside
+    gal, _, pgv_cm_s = motion.filtered(motion.velocity_corner_hz)
+    pad = (len(gal) - len(motion.samples)) // 2
+    velocity = integrated(gal, motion.rate_hz)
+    return pgv_cm_s >= _VELOCITY_OVER_NOISE * max(peak_of(velocity[: pad + noise_samples]), peak_of(velocity[-pad:]))
 
 
 def _above_noise(motion: Motion, noise_samples: int) -> Motion:
     """At the lowest corner where the noise before the earthquake stays well under the peak velocity."""
-    if noise_samples < _SHORTEST_NOISE_S * motion.rate_hz:
-        return motion
-    for corner_hz in CORNERS_HZ[1:]:
-        noise = replace(motion, raw_gal=motion.raw_gal[:noise_samples])
-        if motion.peaks[PGV] >= _VELOCITY_OVER_NOISE * noise.peaks[PGV]:
+    for corner_hz in CORNERS_HZ:
+        whole, noise = motion.filtered(corner_hz), motion.filtered(corner_hz, noise_samples)
+        if whole.peak_of_integral >= _VELOCITY_OVER_NOISE * noise.peak_of_integral:
             break
-        motion = replace(motion, corner_hz=corner_hz, velocity_corner_hz=corner_hz)
-    return motion
+    return motion if corner_hz == HIGHPASS_HZ else replace(motion, corner_hz=corner_hz, velocity_corner_hz=corner_hz)
 
 
 def channel_peaks(motion: Motion, vertical: bool, measures: Sequence[Measure], shaking_samples: int) -> ChannelPeaks:
@@ -110,7 +126,7 @@ def channel_peaks(motion: Motion, vertical: bool, measures: Sequence[Measure], s
     values = motion.peaks
     for group, acceleration in motion.for_spectra(measures):
         values |= zip(group, pseudo_accelerations(acceleration, motion.rate_hz, _periods(group)).tolist(), strict=True)
-    pad = (len(motion.acceleration) - len(motion.raw_gal)) // 2
+    pad = (len(motion.acceleration) - len(motion.samples)) // 2
     energy, start, end = _energy_and_span(motion.acceleration[: pad + shaking_samples])
     arias_m_s = np.pi / (2 * GAL_PER_G) * energy / motion.rate_hz / 100
     return ChannelPeaks(motion.name, vertical, values, arias_m_s, (end - start) / motion.rate_hz)
@@ -120,21 +136,28 @@ def _periods(measures: Sequence[Measure]) -> Floats:
     return np.array([measure.period_s for measure in measures])
 
 
-@summing_kernel
+@brief_kernel
 def _energy_and_span(acceleration: Floats) -> tuple[float, int, int]:
     """The sum of squares, and the samples by which 5 % and 95 % of it have come (Trifunac and Brady 1975)."""
-    total = 0.0
-    for n in range(len(acceleration)):
-        total += acceleration[n] * acceleration[n]
-    so_far, start, end = 0.0, 0, 0
-    for n in range(len(acceleration)):
-        so_far += acceleration[n] * acceleration[n]
-        if so_far < 0.05 * total:
-            start = n
-        elif so_far >= 0.95 * total:
-            end = n
-            break
-    return total, start, end
+    before = np.zeros(len(acceleration) // _BLOCK + 2)  # the sum before each block
+    for block in range(len(before) - 1):
+        own, squares = acceleration[block * _BLOCK : (block + 1) * _BLOCK], 0.0
+        for n in range(len(own)):
+            squares += own[n] * own[n]
+        before[block + 1] = before[block] + squares
+    start, end = _reaching(acceleration, before, 0.05 * before[-1]), _reaching(acceleration, before, 0.95 * before[-1])
+    return before[-1], max(start - 1, 0), end
+
+
+@brief_kernel
+def _reaching(acceleration: Floats, before: Floats, energy: float) -> int:
+    block = 0
+    while before[block + 1] < energy:
+        block += 1
+    so_far, n = before[block], block * _BLOCK
+    while n < len(acceleration) - 1 and so_far + acceleration[n] ** 2 < energy:
+        so_far, n = so_far + acceleration[n] ** 2, n + 1
+    return n
 
 
 def combined(horizontals: Sequence[ChannelPeaks], geometric: bool) -> dict[Measure, float]:

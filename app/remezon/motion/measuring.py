@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from remezon.domain.defects import Defect, Finding, Status
 from remezon.domain.errors import RemezonError
 from remezon.domain.measure import PGA, PGV, Measure, measures_with
@@ -23,7 +21,8 @@ from remezon.motion.indices import (
     Motion,
     channel_peaks,
     combined,
-    in_its_band,
+    filter_together,
+    in_their_bands,
     rotd50,
 )
 from remezon.motion.plausibility import impossible
@@ -85,20 +84,12 @@ def measure_record(station: Station, record: Record, settings: Measuring) -> Pea
         except RemezonError as error:
             uncalibrated += [] if vertical else [error.notice]
     if all(vertical for _, _, vertical in calibrated):
-        verticals = tuple(_measure_channel(*each, settings).peaks for each in calibrated)
+        verticals = tuple(one.peaks for one in _measure_channels(calibrated, settings))
         return replace(peaks, channels=verticals).with_findings(
             Finding(Defect.UNUSABLE, uncalibrated[0]) if uncalibrated else Defect.NO_HORIZONTAL.found()
         )
 
-    measured = [
-        _measure_channel(
-            component,
-            calibration,
-            vertical,
-            settings if settings.vertical_spectra or not vertical else replace(settings, measures=()),
-        )
-        for component, calibration, vertical in calibrated
-    ]
+    measured = _measure_channels(calibrated, settings)
     kept, findings = _horizontals_to_keep(measured)
     if not any(one.sound for one in kept) and any(each.defect is Defect.NO_SIGNAL for each in findings):
         findings = _when_quiet(findings, record, settings)
@@ -152,17 +143,43 @@ def _placement(record: Record) -> list[Finding]:
     return findings
 
 
-def _measure_channel(component: Component, calibration: Calibration, vertical: bool, settings: Measuring) -> _Measured:
-    channel = component.cleaned(settings.span_s)
-    motion = Motion(channel.name, calibration.to_gal(channel.samples, channel.rate_hz), channel.rate_hz)
+def _measure_channels(
+    calibrated: Sequence[tuple[Component, Calibration, bool]], settings: Measuring
+) -> list[_Measured]:
+    """Each comes with whether it is the vertical. They are filtered together, which takes the time of one."""
+    channels = [component.cleaned(settings.span_s) for component, _, _ in calibrated]
+    motions = [
+        Motion(one.name, how.acceleration(one.samples, one.rate_hz), one.rate_hz, gal_per_unit=how.scale)
+        for one, (_, how, _) in zip(channels, calibrated, strict=True)
+    ]
+    filter_together(motions, [len(one.samples) for one in channels])
+    lifeless = [quality.signal(one, settings.is_whole) for one in channels]
+    banded = [n for n, (_, _, vertical) in enumerate(calibrated) if not (vertical or lifeless[n])]
+    noise_samples, shaking_s = (
+        [_samples_before_onset(channels[n]) for n in banded],
+        [channels[n].shaking_s for n in banded],
+    )
+    for n, motion in zip(banded, in_their_bands([motions[n] for n in banded], noise_samples, shaking_s), strict=True):
+        motions[n] = motion
+    return [_judged(*calibrated[n], channels[n], motions[n], lifeless[n], settings) for n in range(len(channels))]
+
+
+def _judged(
+    component: Component,
+    calibration: Calibration,
+    vertical: bool,
+    channel: Channel,
+    motion: Motion,
+    lifeless: Finding | None,
+    settings: Measuring,
+) -> _Measured:
     found = [*channel.findings, *calibration.findings, quality.sample_rate(channel)]
-    lifeless = quality.signal(channel, settings.is_whole) if channel.rate_hz >= quality.LEAST_RATE_HZ else found[-1]
     if not lifeless:
         if settings.closes:
             found.append(quality.growth(channel) if settings.growing else quality.ending(channel))
         found += [quality.beginning(channel) if settings.opens else None, quality.gaps(channel)]
-        motion = motion if vertical else in_its_band(motion, _samples_before_onset(channel), channel.shaking_s)
-    peaks = channel_peaks(motion, vertical, settings.measures, channel.samples_before_aftershock)
+    measures = settings.measures if settings.vertical_spectra or not vertical else ()
+    peaks = channel_peaks(motion, vertical, measures, channel.samples_before_aftershock)
     if channel.corrected and calibration.is_accelerometer:
         published = _as_published(component.despiked, channel, calibration, peaks.values)
         peaks = replace(peaks, values={**peaks.values, **published})
@@ -189,7 +206,7 @@ def _as_published(whole: Channel, part: Channel, calibration: Calibration, own: 
 
 
 def _samples_before_onset(channel: Channel) -> int:
-    onset = int(np.argmax(channel.envelope > quality.SIGNAL_OVER_QUIET * channel.quiet_level))
+    onset = int((channel.envelope > quality.SIGNAL_OVER_QUIET * channel.quiet_level).argmax())
     return max(onset - 1, 0) * channel.block
 
 

@@ -20,9 +20,11 @@ _STEPS = 6  # samples taken for each load of an oscillator's state
 
 def pseudo_accelerations(acceleration: Floats, rate_hz: float, periods_s: Floats, damping: float = DAMPING) -> Floats:
     """PSA at each period, in the unit of `acceleration`, for oscillators that start at rest."""
+    from remezon.motion.recursions import few_peak_responses  # here, since it loads the compiler
+
     peaks = np.empty(len(periods_s))
     for which, factor, coefficients in _banks(rate_hz, tuple(periods_s.tolist()), damping):
-        run = _few_peak_responses if len(which) <= 3 else _peak_responses
+        run = few_peak_responses if len(which) <= 4 else _peak_responses
         peaks[which] = run(_upsampled(acceleration, factor), coefficients)[: len(which)]
     return peaks
 
@@ -113,22 +115,6 @@ def _peak_responses(samples: Floats, coefficients: Floats) -> Floats:
                 peak = max(peak, abs(y1))
             peaks[first + k] = abs(b0) * peak
     return peaks
-
-
-@kernel
-def _few_peak_responses(samples: Floats, coefficients: Floats) -> Floats:
-    """A map's three oscillators, whose state stays in registers."""
-    p0, p1, p2, p3, p4 = coefficients[:, 0]
-    q0, q1, q2, q3, q4 = coefficients[:, 1]
-    r0, r1, r2, r3, r4 = coefficients[:, 2]
-    a1 = a2 = x1 = x2 = y1 = y2 = z1 = z2 = x_peak = y_peak = z_peak = 0.0
-    for a in samples:
-        x1, x2 = p0 * a + p1 * a1 + p2 * a2 + p4 * x2 + p3 * x1, x1
-        y1, y2 = q0 * a + q1 * a1 + q2 * a2 + q4 * y2 + q3 * y1, y1
-        z1, z2 = r0 * a + r1 * a1 + r2 * a2 + r4 * z2 + r3 * z1, z1
-        x_peak, y_peak, z_peak = max(x_peak, abs(x1)), max(y_peak, abs(y1)), max(z_peak, abs(z1))
-        a1, a2 = a, a1
-    return np.array([x_peak, y_peak, z_peak])
 
 
 @kernel

@@ -5,7 +5,6 @@ import numpy as np
 from remezon.domain.arrays import Floats
 from remezon.domain.defects import Defect, Finding
 from remezon.motion.channel import Channel, digitiser_step, runs
-from remezon.runtime.kernels import kernel
 
 LEAST_RATE_HZ, FULL_RATE_HZ = 20.0, 50.0
 SHORTEST_S, SETTLED_S = 3.0, 10.0
@@ -28,21 +27,23 @@ def signal(channel: Channel, whole: bool = True) -> Finding | None:
 
     A part that was cut from a record for its burst has no quiet to compare with.
     """
+    if channel.rate_hz < LEAST_RATE_HZ:
+        return sample_rate(channel)
     if (duration_s := channel.end_s - channel.start_s) < SHORTEST_S:
         return Defect.TOO_SHORT.found(channel=channel.name, duration_s=duration_s)
-    strongest = channel.block_at(channel.peak_s) * channel.block
+    strongest = channel.outline.strongest * channel.block
     near = channel.samples[max(strongest - channel.block, 0) : strongest + channel.block]
     if len(set(near[:8].tolist())) <= 3 and len(set(near.tolist())) <= 3:
         return Defect.DEAD.found(channel=channel.name)
-    if whole and channel.envelope.max() < SIGNAL_OVER_QUIET * channel.quiet_level:
+    if whole and channel.outline.level < SIGNAL_OVER_QUIET * channel.quiet_level:
         return Defect.NO_SIGNAL.found(channel=channel.name)
     return None
 
 
 def ending(channel: Channel) -> Finding | None:
-    tail = channel.envelope[-2:].max()
-    share = tail / channel.envelope.max()
-    if tail < 2 * channel.quiet_level or share < STILL_SHAKING:
+    tail = max(channel.envelope[-2:].tolist())
+    share = tail / max(channel.outline.level, 1e-300)
+    if share < STILL_SHAKING or tail < 2 * channel.quiet_level:
         return None
     if share >= STILL_STRONG:
         return Defect.ENDS_IN_STRONG_SHAKING.found(channel=channel.name)
@@ -56,7 +57,7 @@ def growth(channel: Channel) -> Finding | None:
 
 def beginning(channel: Channel) -> Finding | None:
     head = channel.envelope[0]
-    if head >= STILL_STRONG * channel.envelope.max() and head > 2 * channel.quiet_level:
+    if head >= STILL_STRONG * channel.outline.level and head > 2 * channel.quiet_level:
         return Defect.STARTS_LATE.found(channel=channel.name)
     return None
 
@@ -83,35 +84,16 @@ def gaps(channel: Channel) -> Finding | None:
 
 def is_clipped(channel: Channel, seismometer_counts: bool) -> bool:
     """A seismometer distorts near full scale without flat tops, so for one the count alone is enough."""
-    samples = channel.samples
-    (top, crowded_top), (bottom, crowded_bottom) = _extremes(samples)
+    samples, outline = channel.samples, channel.outline
+    top, bottom = outline.top, outline.bottom
     reach = max(top + channel.offset, -bottom - channel.offset) / FULL_SCALE_COUNTS
     if seismometer_counts and 0.9 <= reach <= 1.1:
         return True
     level = max(top, -bottom) / 2
     return any(
         sign * extreme > level and crowded and _has_ceiling(sign * samples, sign * extreme)
-        for sign, extreme, crowded in ((1, top, crowded_top), (-1, bottom, crowded_bottom))
+        for sign, extreme, crowded in ((1, top, outline.crowded_top), (-1, bottom, outline.crowded_bottom))
     )
-
-
-@kernel
-def _extremes(samples: Floats) -> tuple[tuple[float, bool], tuple[float, bool]]:
-    top = bottom = samples[0]
-    for n in range(len(samples)):
-        top, bottom = max(top, samples[n]), min(bottom, samples[n])
-    return (top, _is_crowded(samples, top)), (bottom, _is_crowded(samples, bottom))
-
-
-@kernel
-def _is_crowded(samples: Floats, extreme: float) -> bool:
-    """Whether enough samples are at or near the extreme to be worth a closer look."""
-    at = near = 0
-    for n in range(len(samples)):
-        value = samples[n]
-        at += value * extreme >= extreme * extreme * (1 - 1e-6)
-        near += value * extreme > extreme * extreme * 0.98
-    return at >= 2 or near >= 10
 
 
 def _holds_values(samples: Floats, top: float) -> bool:

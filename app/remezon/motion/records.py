@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
+from remezon.domain.lazy import cached_property
 from remezon.domain.places import Position
 from remezon.domain.record import ChannelEpoch, ChannelId, Trace
 from remezon.domain.station import SYNTHETIC_NETWORK, Station
@@ -52,7 +52,7 @@ class Component:
         name = self.first.id.channel.upper()
         return name[-1] if len(name) == 3 else name
 
-    @property
+    @cached_property
     def vertical(self) -> bool | None:
         """Metadata first, since HN1 can be the vertical. A dip of 0 on a Z channel is an unfilled default."""
         if self.epoch and self.epoch.dip_deg is not None and not (self.epoch.dip_deg == 0 and self.axis == "Z"):
@@ -71,7 +71,7 @@ class Record:
     def first(self) -> Trace:
         return self.components[0].first
 
-    @property
+    @cached_property
     def span_s(self) -> tuple[float, float] | None:
         spans = [
             (t.start_s, t.start_s + t.duration_s) for c in self.components for t in c.traces if t.start_s is not None

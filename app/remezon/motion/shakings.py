@@ -100,8 +100,8 @@ def _clearest(records: Sequence[Record], settings: Measuring) -> tuple[_Envelope
     return None, []
 
 
-def _horizontals(record: Record, settings: Measuring) -> Iterator[Channel]:
-    """In gal."""
+def _horizontals(record: Record, settings: Measuring) -> Iterator[tuple[Channel, float]]:
+    """Accelerations, each with the gal in its unit."""
     for component, vertical in zip(record.components, record.verticals(), strict=True):
         if vertical or component.first.rate_hz < LEAST_RATE_HZ:
             continue
@@ -109,23 +109,25 @@ def _horizontals(record: Record, settings: Measuring) -> Iterator[Channel]:
             calibration = calibration_of(component.first, component.epoch, settings.unit, component.has_epochs)
             channel = component.despiked
             if channel.end_s - channel.start_s >= SHORTEST_S:
-                yield replace(channel, samples=calibration.to_gal(channel.samples, channel.rate_hz))
+                samples = calibration.acceleration(channel.samples, channel.rate_hz)
+                yield channel if samples is channel.samples else replace(channel, samples=samples), calibration.scale
         except (RemezonError, ArithmeticError, ValueError):  # measuring the record gives the reason
             continue
 
 
-def _envelope(channels: list[Channel]) -> _Envelope | None:
+def _envelope(scaled: list[tuple[Channel, float]]) -> _Envelope | None:
     """Gaps are bridged, so that one is never taken for a lull."""
-    if not channels:
+    if not (channels := [channel for channel, _ in scaled]):
         return None
     start_s, end_s = min(each.start_s for each in channels), max(each.end_s for each in channels)
     times = np.arange(start_s + 0.5, end_s + 0.5)
     power, change = np.zeros(len(times)), np.zeros(len(times))
-    for channel in channels:
-        own = channel.start_s + (np.arange(len(channel.envelope)) + 0.5) * channel.block_s
-        if (recorded := channel.recorded_blocks).any():
-            power += np.interp(times, own[recorded], channel.envelope[recorded]) ** 2
-            change += np.interp(times, own[recorded], channel.slopes[recorded]) ** 2
+    for channel, scale in scaled:
+        recorded = np.flatnonzero(channel.recorded_blocks)
+        own, outline = channel.start_s + (recorded + 0.5) * channel.block_s, channel.outline
+        if len(recorded):
+            power += np.interp(times, own, scale * outline.envelope[recorded]) ** 2
+            change += np.interp(times, own, scale * channel.rate_hz * outline.steps[recorded]) ** 2
     if not (np.isfinite(change).all() and power.any()):
         return None
     outages = [gap for channel in channels for gap in channel.gaps if gap[1] - gap[0] > OUTAGE_S]

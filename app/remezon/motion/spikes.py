@@ -7,6 +7,7 @@ import numpy as np
 from remezon.domain.arrays import Floats
 from remezon.domain.defects import Defect
 from remezon.motion.channel import Channel, digitiser_step
+from remezon.runtime.kernels import brief_kernel
 
 MOST_SPIKES = 20
 _WIDEST_SAMPLES = 5
@@ -19,6 +20,8 @@ _LEAST_STEPS = 20  # of the digitiser
 def despiked(channel: Channel) -> Channel:
     """Spikes are taken from the largest sample down, so none that is left can set the peak."""
     samples, count = channel.samples, 0
+    if _is_among_like_steps(samples, channel.outline.peak, _reach(channel.rate_hz)):
+        return channel
     while count <= MOST_SPIKES and (span := _spike_at_peak(samples, channel.rate_hz)):
         samples = samples if count else samples.copy()
         first, stop = span
@@ -34,8 +37,23 @@ def despiked(channel: Channel) -> Channel:
     return replace(channel, samples=samples).with_findings(Defect.SPIKES.found(channel=channel.name, count=count))
 
 
+def _reach(rate_hz: float) -> int:
+    return max(round(_NEIGHBOURHOOD_S * rate_hz), 20)
+
+
+@brief_kernel
+def _is_among_like_steps(samples: Floats, peak: int, reach: int) -> bool:
+    """A quick answer for nearly every record: three steps nearby rival any that a spike at the peak could have."""
+    widest, leap, rivals = _WIDEST_SAMPLES + _RINGING_SAMPLES + 1, 0.0, 0
+    for n in range(max(peak - widest, 0), min(peak + widest, len(samples) - 1)):
+        leap = max(leap, abs(samples[n + 1] - samples[n]))
+    for n in range(max(peak - reach, 0), min(peak + reach, len(samples) - 1)):
+        rivals += abs(n - peak) > widest and _LEAP * abs(samples[n + 1] - samples[n]) >= leap
+    return rivals >= 3
+
+
 def _spike_at_peak(samples: Floats, rate_hz: float) -> tuple[int, int] | None:
-    reach = max(round(_NEIGHBOURHOOD_S * rate_hz), 20)
+    reach = _reach(rate_hz)
     highest, lowest = int(samples.argmax()), int(samples.argmin())
     peak = highest if samples[highest] >= -samples[lowest] else lowest
     origin = max(peak - reach, 0)

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from remezon.domain.catalogue import LANGUAGES, words_in
 from remezon.domain.event import utc
+from remezon.domain.lazy import cached_property
 from remezon.domain.measure import MMI, Measure
 from remezon.impact.deaths import ALERTS
 from remezon.mapping.estimators.validation import Z_90, rmse

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from lxml import etree
 
 from remezon.domain import limits
 from remezon.domain.errors import RemezonError
+from remezon.domain.lazy import cached_property
 from remezon.domain.notices import notice
 from remezon.readers.text import decode, looks_like_text
 

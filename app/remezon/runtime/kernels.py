@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -26,11 +26,16 @@ def summing_kernel(function: F) -> F:
     return cast(F, _Kernel(function, _FAST_MATH | {"reassoc"}))
 
 
+def brief_kernel(function: F) -> F:
+    """A summing one that keeps the GIL, since it is done sooner than another thread could wake."""
+    return cast(F, _Kernel(function, _FAST_MATH | {"reassoc"}, nogil=False))
+
+
 class _Kernel:
     """Numba costs each process 20 MB, so only one that calls a kernel loads it."""
 
-    def __init__(self, function: Callable[..., Any], fast_math: set[str]) -> None:
-        self.__wrapped__, self._fast_math = function, fast_math
+    def __init__(self, function: Callable[..., Any], fast_math: set[str], nogil: bool = True) -> None:
+        self.__wrapped__, self._options = function, {"fastmath": fast_math, "nogil": nogil}
         self._dispatcher: Any = None
 
     def __call__(self, *arguments: Any) -> Any:
@@ -42,11 +47,11 @@ class _Kernel:
 
     def _set_up(self) -> Any:
         with _SETTING_UP:
-            self._dispatcher = self._dispatcher or _compiled(self.__wrapped__, self._fast_math)
+            self._dispatcher = self._dispatcher or _compiled(self.__wrapped__, self._options)
         return self._dispatcher
 
 
-def _compiled(function: Callable[..., Any], fast_math: set[str]) -> Any:
+def _compiled(function: Callable[..., Any], options: Mapping[str, object]) -> Any:
     import numba
 
     theirs, ours = numba.config.CACHE_DIR, cache_folder()
@@ -55,7 +60,7 @@ def _compiled(function: Callable[..., Any], fast_math: set[str]) -> Any:
     # Numba picks its cache when a function is decorated, and by default it is inside the install.
     numba.config.CACHE_DIR = str(folder / name if folder else "")
     try:
-        return numba.njit(cache=folder is not None, nogil=True, fastmath=fast_math, error_model="numpy")(function)
+        return numba.njit(cache=folder is not None, error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = theirs
 

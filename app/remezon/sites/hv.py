@@ -1,7 +1,6 @@
 """The H/V ratio of earthquakes' response spectra, and its peaks (Ccahua et al. 2022)."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.optimize import least_squares
 from scipy.signal import find_peaks
 
 from remezon.domain.arrays import Floats
+from remezon.domain.lazy import cached_property
 from remezon.motion.conditioning import HIGHPASS_HZ, highpassed, peak_of
 from remezon.motion.oscillators import pseudo_accelerations
 

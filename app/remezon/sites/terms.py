@@ -4,7 +4,7 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 from remezon.domain.arrays import Floats
 from remezon.domain.documents import Json
 from remezon.domain.event import Event
+from remezon.domain.lazy import cached_property
 from remezon.domain.measure import Measure, measure_named
 from remezon.domain.places import Places, Position
 from remezon.domain.station import Ground, Station

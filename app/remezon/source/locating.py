@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from remezon.domain.arrays import Floats, Indices
 from remezon.domain.estimate import Range, SourceEstimate
+from remezon.domain.lazy import cached_property
 from remezon.domain.measure import PGA, Measure
 from remezon.domain.places import Places, Position
 from remezon.runtime.cores import core_count, on_all_cores

@@ -1,12 +1,12 @@
 """What an origin foretells of the shaking, before any station is heard."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from remezon.domain.arrays import Floats
 from remezon.domain.event import Event, Kind
+from remezon.domain.lazy import cached_property
 from remezon.domain.measure import PGA, Measure
 from remezon.domain.places import KM_PER_DEGREE, Places
 from remezon.source.ground_motion import LARGER_OVER_MEAN, kinds_of, ln_median

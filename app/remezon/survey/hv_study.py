@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from remezon.domain.arrays import Floats
 from remezon.domain.documents import Json
+from remezon.domain.lazy import cached_property
 from remezon.domain.notices import Notice, notice
 from remezon.domain.station import Station
 from remezon.motion.records import Record

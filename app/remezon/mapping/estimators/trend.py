@@ -1,11 +1,11 @@
 """The shapes by which one earthquake may depart from the ground-motion model, and the priors on them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from remezon.domain.arrays import Floats
+from remezon.domain.lazy import cached_property
 from remezon.domain.measure import Measure
 from remezon.domain.places import Places
 from remezon.mapping.kriging.variogram import LogNormal, VariogramPrior

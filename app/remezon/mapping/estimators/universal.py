@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from remezon.domain.arrays import Bools, Floats
 from remezon.domain.documents import Json
+from remezon.domain.lazy import cached_property
 from remezon.domain.notices import Notice, notice
 from remezon.domain.places import EARTH_RADIUS_KM
 from remezon.mapping.estimators.estimator import Estimate, Observations, scarcity_notices

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
 
 from remezon.domain.arrays import Floats, Indices
+from remezon.domain.lazy import cached_property
 from remezon.mapping.kriging.covariance import Variogram
 from remezon.runtime.cores import on_all_cores
 

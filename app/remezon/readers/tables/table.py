@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import islice
 
 from remezon.domain import limits
 from remezon.domain.errors import RemezonError
+from remezon.domain.lazy import cached_property
 from remezon.domain.notices import Notice, notice
 from remezon.domain.places import Position, known_position
 from remezon.domain.station import AMPLIFICATION_RANGE, VS30_RANGE_M_S, Ground
