@@ -13,7 +13,7 @@ from remezon import pipeline
 from remezon.domain.estimate import SourceEstimate
 from remezon.domain.event import Event
 from remezon.domain.measure import PGA
-from remezon.mapping.estimating import source_of
+from remezon.mapping.estimating import search_for_source
 from remezon.mapping.site_models import region_terms, siting_for
 from remezon.readers.region import read_region
 from remezon.source.locating import _located
@@ -75,7 +75,7 @@ def in_lima() -> bool:
         _sum_up(own)
     region, stations = read_region("lima"), max(cases, key=lambda case: len(case.stations)).stations
     siting = siting_for(region, stations, region_terms(region), None)
-    job = {"": lambda: (_located.cache_clear(), source_of(stations, PGA, siting, Model.of(region)))}
+    job = {"": lambda: (_located.cache_clear(), search_for_source(stations, PGA, siting, Model.of(region))())}
     print(f"Locating from {len(stations)} stations takes {best_seconds(job, 5)['']:.3f} s.")
     held = rows[..., 2:].mean(axis=0)
     return bool(((held >= 0.8) & (held <= 0.97)).all())

@@ -17,6 +17,7 @@ class _Relation(NamedTuple):
     felt_excess: tuple[float, float, float]  # a constant, and the slopes in log10 of distance and in magnitude
 
 
+_LN_10 = float(np.log(10))
 _RELATIONS = {
     PGV: _Relation((3.78, 1.47), (2.89, 3.16), 0.53, 0.63, (0.90, 0.0, -0.18)),
     PGA: _Relation((1.78, 1.55), (-1.60, 3.70), 1.57, 0.66, (-0.91, 1.02, -0.17)),
@@ -25,13 +26,15 @@ _RELATIONS = {
 
 def intensity(measure: Measure, peak: ArrayLike, ln_sigma: ArrayLike = 0.0) -> tuple[Floats, Floats]:
     """Intensity from 1 to 10 for PGA in gal or PGV in cm/s, and its σ: the peak's own plus the relation's."""
-    relation = _RELATIONS[measure]
-    x = np.log10(peak)
-    weak = x <= relation.hinge
-    intercept = np.where(weak, relation.weak[0], relation.strong[0])
-    slope = np.where(weak, relation.weak[1], relation.strong[1])
-    sigma = np.hypot(relation.scatter, slope * np.asarray(ln_sigma) / np.log(10))
-    return np.clip(intercept + slope * x, 1.0, 10.0), sigma
+    relation, ln_peak = _RELATIONS[measure], np.log(peak)
+    slope = np.where(ln_peak <= relation.hinge * _LN_10, relation.weak[1] / _LN_10, relation.strong[1] / _LN_10)
+    return intensity_at_ln(measure, ln_peak), np.sqrt(relation.scatter**2 + (slope * np.asarray(ln_sigma)) ** 2)
+
+
+def intensity_at_ln(measure: Measure, ln_peak: Floats) -> Floats:
+    (weak, weak_slope), (strong, strong_slope), hinge, _, _ = _RELATIONS[measure]
+    x = ln_peak / _LN_10
+    return np.clip(np.where(x <= hinge, weak + weak_slope * x, strong + strong_slope * x), 1.0, 10.0)
 
 
 class Conversion(NamedTuple):

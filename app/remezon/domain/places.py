@@ -64,7 +64,10 @@ class Places:
 
     def __getitem__(self, which: Bools | Indices | slice) -> "Places":
         projected = self.projected and (self.projected[0], self.projected[1][which], self.projected[2][which])
-        return Places(self.latitudes[which], self.longitudes[which], projected)
+        part = Places(self.latitudes[which], self.longitudes[which], projected)
+        if isinstance(which, slice) and "xyz_km" in vars(self):
+            vars(part)["xyz_km"] = self.xyz_km[which]
+        return part
 
     def with_more(self, more: "Places") -> "Places":
         return Places(np.append(self.latitudes, more.latitudes), np.append(self.longitudes, more.longitudes))
@@ -83,6 +86,11 @@ class Places:
         ring = np.cos(latitude)
         return EARTH_RADIUS_KM * np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
+    @cached_property
+    def box_km(self) -> tuple[Floats, Floats]:
+        """The least and the greatest of each coordinate."""
+        return self.xyz_km.min(axis=0), self.xyz_km.max(axis=0)
+
     def km_from(self, position: Position) -> Floats:
         """Great-circle distances."""
         chord = np.linalg.norm(self.xyz_km - Places.of([position]).xyz_km, axis=1)
@@ -92,7 +100,7 @@ class Places:
         """Shape (n, 2), true in distance and direction from `origin`."""
         up, east, north = _axes_at(origin)
         flat = self.xyz_km @ np.column_stack([east, north])
-        across = np.maximum(np.hypot(*flat.T), 1e-9)
+        across = np.maximum(np.sqrt(flat[:, 0] ** 2 + flat[:, 1] ** 2), 1e-9)
         return flat * (EARTH_RADIUS_KM * np.arctan2(across, self.xyz_km @ up) / across)[:, None]
 
     def centre(self) -> Position:

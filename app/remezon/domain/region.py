@@ -27,7 +27,7 @@ Vs30Law = Mapping[Measure, tuple[float, float]]  # a and b of log10 amplificatio
 WAVE_TYPES = ("surface", "body")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SiteRasters:
     """`avtf` serves every measure that has no raster of its own, and `vs30` serves where neither has a value."""
 

@@ -1,17 +1,19 @@
 """How many people, where first, and how bad."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from remezon.domain.arrays import Floats
-from remezon.domain.grid import Bounds
+from remezon.domain.grid import Bounds, Grid
 from remezon.domain.measure import MMI
 from remezon.domain.places import Places
-from remezon.domain.region import Exposure
+from remezon.domain.region import Exposure, Town
 from remezon.impact.deaths import Deaths
 from remezon.impact.districts import DistrictShaking, ranked_districts, settled_on
 from remezon.impact.draws import draws_on, levels_of
@@ -47,13 +49,15 @@ class Assessment:
 
 
 _made = WeakKeyDictionary[Field, tuple[Exposure, Assessment]]()
+_making = threading.Lock()
 
 
 def assessment_of(result: MapResult) -> Assessment:
     """Every product asks, so it is kept for as long as the field is."""
-    if result.gridded not in _made or _made[result.gridded][0] is not result.exposure:
-        _made[result.gridded] = result.exposure, _assessed(result)
-    return _made[result.gridded][1]
+    with _making:
+        if result.gridded not in _made or _made[result.gridded][0] is not result.exposure:
+            _made[result.gridded] = result.exposure, _assessed(result)
+        return _made[result.gridded][1]
 
 
 def _assessed(result: MapResult) -> Assessment:
@@ -103,15 +107,21 @@ def _people(result: MapResult, settled: list[Settled]) -> tuple[Source | None, F
 def _beyond(result: MapResult) -> Beyond | None:
     if result.shaking.source is None:  # with no origin, nothing says how the shaking goes on
         return None
-    grid, (west, south, east, north) = result.gridded.grid, result.gridded.grid.bounds
-    towns = towns_within(
-        Bounds(west - _BEYOND_DEGREES, south - _BEYOND_DEGREES, east + _BEYOND_DEGREES, north + _BEYOND_DEGREES)
-    )
-    off_the_map = np.flatnonzero(grid.cells_at(Places.of(town.position for town in towns)) < 0)[:_MOST_BEYOND]
-    if not (towns := tuple(towns[number] for number in off_the_map.tolist())):
-        return None
-    intensities = result.shaking.at(Places.of(town.position for town in towns))[MMI].value
+    towns, places = _towns_around(result.gridded.grid)
+    intensities = result.shaking.at(places)[MMI].value
     if not (shaken := [town for town, value in zip(towns, intensities, strict=True) if value >= DAMAGING - 0.5]):
         return None
     people = sum(each.population or 0 for each in towns_as_districts(shaken))
     return Beyond(people, [town.name for town in shaken[:5]], float(intensities.max()))
+
+
+@lru_cache(maxsize=4)
+def _towns_around(grid: Grid) -> tuple[list[Town], Places]:
+    """The most populous of those off the map."""
+    west, south, east, north = grid.bounds
+    towns = towns_within(
+        Bounds(west - _BEYOND_DEGREES, south - _BEYOND_DEGREES, east + _BEYOND_DEGREES, north + _BEYOND_DEGREES)
+    )
+    places = Places.of(town.position for town in towns)
+    off_the_map = np.flatnonzero(grid.cells_at(places) < 0)[:_MOST_BEYOND]
+    return [towns[number] for number in off_the_map.tolist()], places[off_the_map]

@@ -1,10 +1,12 @@
 """The shaking of each district, the worst first. With no districts, that of named places."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from remezon.domain.arrays import Floats, Indices
 from remezon.domain.defects import Status
@@ -43,8 +45,8 @@ class DistrictShaking:
 
 
 def settled_on(result: MapResult) -> list[Settled]:
-    grid, mapped, given = result.gridded.grid, result.gridded.mapped, result.exposure.people
-    slots, people = np.where(mapped, np.cumsum(mapped) - 1, -1), people_in_cells(grid, given) if given else None
+    grid, slots, given = result.gridded.grid, result.gridded.slots, result.exposure.people
+    people = people_in_cells(grid, given) if given else None
     rows = [settle(grid, slots, district, people) for district in result.exposure.districts]
     if any(row.slots.size for row in rows):
         return rows
@@ -78,14 +80,9 @@ def ranked_districts(result: MapResult, settled: Sequence[Settled], draws: Draws
         stock[each.district].append(each)
     rows = [_summed(gridded, each, stations[each], stock[each.district.name]) for each in settled]
     rows.sort(key=lambda row: (-row.mean[by], -row.mean[leading]) if row.mean else (np.inf, 0))
-    drawn = np.array(
-        [
-            (row.mean[by] if by == MMI else np.log(row.mean[by])) + draws.mean_over(row.settled.slots)
-            for row in rows
-            if row.mean
-        ]
-    )
-    among = np.bincount(np.argsort(-drawn, axis=0, kind="stable")[:WORST].ravel(), minlength=len(rows)) / drawn.shape[1]
+    means = np.array([row.mean[by] for row in rows if row.mean])[:, None]
+    drawn = (means if by == MMI else np.log(means)) + draws.means_over([row.settled.slots for row in rows if row.mean])
+    among = np.bincount(np.argsort(-drawn.T, kind="stable")[:, :WORST].ravel(), minlength=len(rows)) / drawn.shape[1]
     return [replace(row, chance_among_worst=float(among[n])) if row.mean else row for n, row in enumerate(rows)]
 
 
@@ -94,14 +91,16 @@ def _stations_in(result: MapResult, settled: Sequence[Settled]) -> dict[Settled,
     gridded, found = result.gridded, defaultdict(list)
     sound = [each for each in result.stations if each.shook and (each.status == Status.USED or each.lower_bound)]
     cells = gridded.grid.cells_at(Places.of(each.position for each in sound))
-    slots: Indices = np.where((cells >= 0) & gridded.mapped[cells], (np.cumsum(gridded.mapped) - 1)[cells], -1)
-    places, nearness = Places.of(each.position for each in sound), np.full((len(settled), len(sound)), np.inf)
-    for row, each in zip(nearness, settled, strict=True):
+    slots, nearness = np.where(cells >= 0, gridded.slots[cells], -1), np.full((len(settled), len(sound)), np.inf)
+    seats = Places.of(each.position or gridded.places.position(0) for each in settled)
+    seats_km = cdist(seats.xyz_km, Places.of(each.position for each in sound).xyz_km)
+    holder = np.full(len(gridded.places) + 1, -1)  # the last is for stations that have no cell
+    for number, (row, km, each) in enumerate(zip(nearness, seats_km, settled, strict=True)):
+        holder[each.slots] = number
         if each.district.outline is not None:
-            row[np.isin(slots, each.slots)] = 0
+            row[holder[slots] == number] = 0
         elif each.slots.size and each.position:
-            km, reach_km = places.km_from(each.position), np.sqrt((each.district.area_km2 or 0) / np.pi)
-            within = np.isin(slots, each.slots) | (km < reach_km)
+            within = (holder[slots] == number) | (km < math.sqrt((each.district.area_km2 or 0) / math.pi))
             row[within] = km[within]
     for number in np.flatnonzero(np.isfinite(nearness).any(axis=0)).tolist():
         found[settled[int(nearness[:, number].argmin())]].append(sound[number])
@@ -115,10 +114,12 @@ def _summed(gridded: Field, settled: Settled, stations: list[Peaks], stock: Sequ
     people = None
     if settled.people is not None and MMI in values:
         people = np.bincount(levels_of(values[MMI]), settled.people, 10).astype(float)
-    mean, highest = ({m: float(reduce(each)) for m, each in values.items()} for reduce in (np.mean, np.max))
+    table = np.array(list(values.values()))
+    mean = dict(zip(values, (table.sum(axis=1) / len(own)).tolist(), strict=True))
+    highest = dict(zip(values, table.max(axis=1).tolist(), strict=True))
     for measure in gridded.shaking.models:
         highest[measure] = max([highest[measure], *(each.values.get(measure, 0.0) for each in stations)])
-    beyond = float(gridded.extrapolated(gridded.shaking.leading)[own].mean())
+    beyond = np.count_nonzero(gridded.extrapolated(gridded.shaking.leading)[own]) / len(own)
     damaged, failed, weights = defaultdict[str, float](float), [], settled.people if settled.population else None
     for kind in stock:
         shares = []

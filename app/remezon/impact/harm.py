@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from remezon.domain.arrays import Floats
+from remezon.domain.arrays import Floats, Indices
 from remezon.domain.measure import MMI
 from remezon.domain.places import Places
 from remezon.domain.region import Fatality
@@ -15,8 +15,10 @@ from remezon.impact.districts import DistrictShaking
 from remezon.impact.draws import Draws
 from remezon.mapping.result import MapResult
 from remezon.readers.places.gazetteer import towns_within
+from remezon.runtime.kernels import brief_kernel
 
 _SHARES = (np.arange(16) + 0.5) / 16  # of the draws, which stand for them all
+_STEP = 0.005  # of intensity, in a table of rates
 
 
 class Nation(NamedTuple):
@@ -54,16 +56,28 @@ def harms_of(
     The districts that have buildings share their total by how many of their people live in ones that fail.
     """
     harms, intensities = np.zeros(len(districts)), result.gridded.estimates[MMI].value
-    shifts = np.quantile(draws.shifts, _SHARES, axis=1)
-    for number, district in enumerate(districts):
-        if (people := district.settled.people) is not None:
-            slots = district.settled.slots
-            drawn = intensities[slots] + shifts[:, draws.block[slots]]
-            for model, cells in nations:
-                if cells[slots].any():
-                    harms[number] += rate_at(model, drawn).mean(axis=0) @ (people * cells[slots])
+    shifts = np.sort(draws.shifts)[:, (_SHARES * draws.shifts.shape[1]).astype(np.intp)].copy()
+    for model, cells in nations:
+        table = rate_at(model, np.arange(0, 10 + 2 * _STEP, _STEP))
+        for number, own in enumerate(each.settled for each in districts):
+            if own.people is not None:
+                harms[number] += _expected(table, intensities, shifts, draws.block, own.slots, own.people, cells)
     in_failed = np.array([(each.failed_share or 0.0) * (each.settled.population or 0) for each in districts])
     surveyed = np.array([each.failed_share is not None for each in districts], bool)
     if in_failed.any():
         harms[surveyed] = harms[surveyed].sum() * in_failed[surveyed] / in_failed.sum()
     return harms
+
+
+@brief_kernel
+def _expected(
+    rates: Floats, intensities: Floats, shifts: Floats, block: Indices, slots: Indices, people: Floats, counted: Floats
+) -> float:
+    """The people in the slots times their mean rate over their block's shifts. `rates` is by steps of intensity."""
+    total = 0.0
+    for n, slot in enumerate(slots):
+        for shift in shifts[block[slot]]:
+            place = min(max(intensities[slot] + shift, 0.0), 10.0) * (1 / _STEP)
+            below = int(place)
+            total += people[n] * counted[slot] * (rates[below] + (place - below) * (rates[below + 1] - rates[below]))
+    return total / shifts.shape[1]

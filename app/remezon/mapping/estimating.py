@@ -1,6 +1,7 @@
 """The network's own source for a map, and the stations that it shows to be dead."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -24,13 +25,14 @@ DEAD_FACTOR, _PEERS = 30.0, 15
 _TOGETHER_S = 10.0  # records that end within this of most others are ones that are still arriving
 
 
-def source_of(
+def search_for_source(
     stations: Sequence[Peaks], measure: Measure, siting: Siting, model: Model, effort: Effort = THOROUGH
-) -> Posterior:
-    """From `measure`, which one station at least has recorded, and from whatever times the stations have."""
+) -> Callable[[], Posterior]:
+    """Ready to run. It goes by `measure`, which one station at least has recorded, and by whatever times they have."""
     heard = [p for p in stations if p.station.position and (p.usable or p.quiet) and p.values.get(measure, 0) > 0]
     long = next((each for each in _LONG_MEASURES if each != measure and _is_served(each, heard)), None)
-    on_bedrock = {each: _on_bedrock(heard, each, siting) for each in (measure, long) if each}
+    places = Places.of(peaks.position for peaks in heard)
+    on_bedrock = {each: _on_bedrock(heard, places, each, siting) for each in (measure, long) if each}
     sightings = []
     for row, peaks in enumerate(heard):
         timely, long_peak = not peaks.mistimed, on_bedrock[long][row] if long and _has(long, peaks) else None
@@ -38,7 +40,7 @@ def source_of(
         bounds = peaks.lower_bound, peaks.unfinished, not peaks.shook
         until_s = peaks.until_s if timely else None
         sightings.append(Sighting(peaks.position, on_bedrock[measure][row], long_peak, *times, until_s, *bounds))
-    return locate(sightings, model, (measure, long or measure), effort)
+    return partial(locate, sightings, model, (measure, long or measure), effort)
 
 
 def _has(measure: Measure, peaks: Peaks) -> bool:
@@ -51,8 +53,8 @@ def _is_served(measure: Measure, stations: Sequence[Peaks]) -> bool:
     return sum(_has(measure, peaks) for peaks in stations) > sum(peaks.shook for peaks in stations) / 2
 
 
-def _on_bedrock(stations: Sequence[Peaks], measure: Measure, siting: Siting) -> list[float]:
-    site = siting.at(Places.of(p.position for p in stations), measure, [p.station.ground for p in stations])
+def _on_bedrock(stations: Sequence[Peaks], places: Places, measure: Measure, siting: Siting) -> list[float]:
+    site = siting.at(places, measure, [p.station.ground for p in stations])
     factors = site.factor * np.exp((Priors.site_trust - 1) * site.ln_inferred)
     return ([peaks.values.get(measure, np.nan) for peaks in stations] / factors).tolist()
 

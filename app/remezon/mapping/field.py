@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from remezon.domain.arrays import Bools, Floats
+from remezon.domain.arrays import Bools, Floats, Indices
 from remezon.domain.grid import CELL_M, Grid
 from remezon.domain.lazy import cached_property
 from remezon.domain.measure import Measure
@@ -16,6 +16,7 @@ from remezon.domain.places import Places
 from remezon.mapping.archive.site_field import MEASURED_KM
 from remezon.mapping.coverage import extrapolated, land_cells
 from remezon.mapping.estimators.estimator import Estimate
+from remezon.mapping.kriging.lattice import Cells
 from remezon.mapping.shaking import Shaking
 from remezon.sites.rasters import RasterSiteModel
 from remezon.sites.terms import Terms
@@ -30,13 +31,20 @@ class Field:
     grid: Grid
     land: Any  # a Shapely geometry in the grid's coordinates; None if the sea is not masked
     mapped: Bools  # for every cell of the grid
-    places: Places
+    places: Cells
     shaking: Shaking
     estimates: dict[Measure, Estimate]
 
-    def image(self, values: Floats | Bools) -> Floats:
-        """In the grid's shape, with NaN at sea."""
-        image = np.full(self.grid.size, np.nan)
+    @cached_property
+    def slots(self) -> Indices:
+        """Each cell's place among the mapped ones, or -1."""
+        slots = np.full(self.grid.size, -1)
+        slots[self.mapped] = np.arange(len(self.places))
+        return slots
+
+    def image(self, values: Floats | Bools, kind: type = float, at_sea: float = np.nan) -> Floats:
+        """In the grid's shape."""
+        image: Floats = np.full(self.grid.size, at_sea, kind)
         image[self.mapped] = values
         return image.reshape(self.grid.shape)
 
@@ -61,8 +69,8 @@ class Field:
 
 # A region's maps nearly always have the same cells, so what is worked out for them is kept.
 @lru_cache(maxsize=2)
-def _mapped_cells(grid: Grid, mask: bytes) -> Places:
-    return grid.cells[np.frombuffer(mask, bool)]
+def _mapped_cells(grid: Grid, mask: bytes) -> Cells:
+    return Cells.on(grid, np.frombuffer(mask, bool))
 
 
 @lru_cache(maxsize=2)
@@ -105,7 +113,7 @@ def _with_stations(
     inside = (held >= 0) & mapped[held]
     there = shaking.at(stations[inside])
     order = np.argsort(there[shaking.leading].value)
-    slots = (np.cumsum(mapped) - 1)[held[inside][order]]
+    slots = np.searchsorted(np.flatnonzero(mapped), held[inside][order])
     for measure, estimate in cells.items():
         estimate.value[slots], estimate.sigma[slots] = there[measure].value[order], there[measure].sigma[order]
     return cells

@@ -1,6 +1,6 @@
 """From stations to the fitted shaking, by the method that was asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from remezon.domain.notices import Notice, listing, notice
 from remezon.domain.peaks import Peaks
 from remezon.domain.places import Places
 from remezon.domain.region import Region
-from remezon.mapping.estimating import source_of, with_the_dead_marked, with_the_waiting_marked
+from remezon.mapping.estimating import search_for_source, with_the_dead_marked, with_the_waiting_marked
 from remezon.mapping.estimators.estimator import Observations
 from remezon.mapping.estimators.felt import FeltAlone, as_observations, informed, pooled
 from remezon.mapping.estimators.intensity import Intensity
@@ -26,10 +26,10 @@ from remezon.mapping.estimators.trend import Outlook, Priors
 from remezon.mapping.estimators.universal import Universal, UniversalFit
 from remezon.mapping.shaking import MeasureModel, Shaking, Strength, observed
 from remezon.mapping.site_models import siting_for
-from remezon.runtime.cores import on_all_cores, one_blas_thread
+from remezon.runtime.cores import meanwhile, on_all_cores, one_blas_thread
 from remezon.sites.siting import Siting
 from remezon.sites.terms import Terms
-from remezon.source.locating import AS_A_CHECK, THOROUGH
+from remezon.source.locating import AS_A_CHECK
 from remezon.source.model import Model
 from remezon.source.source import ASSUMED_DEPTH_KM, Source
 
@@ -64,7 +64,7 @@ def _conversion(region: Region | None) -> Conversion:
 
 def fit_ordinary(stations: list[Peaks], region: Region | None, linear: bool, terms: Terms | None) -> Fitted:
     site = siting_for(region, stations, terms, None)
-    estimate = source_of(stations, measures_in(stations)[0], site, Model.of(region)).estimate
+    estimate = search_for_source(stations, measures_in(stations)[0], site, Model.of(region))().estimate
 
     def fit(measure: Measure) -> MeasureModel:
         rows, observations = observed(measure, stations, site)
@@ -94,8 +94,8 @@ def fit_universal(
         return notice("out_of_line", measure=first.label, ratio=float(np.exp(leading.misfit.errors[index])))
 
     for rounds_left in reversed(range(_ROUNDS)):
-        stations, source, estimate = _with_source(stations, region, event, terms)
-        site, (first, *others) = siting_for(region, stations, terms, event), measures_in(stations)
+        stations, site, source, estimated = _with_source(stations, region, event, terms)
+        first, *others = measures_in(stations)
         estimator, strength = Universal(source, priors or Priors()), _strength(stations, site, source)
         rows, observations = observed(first, stations, site, strength)
         with one_blas_thread():
@@ -117,7 +117,7 @@ def fit_universal(
         models |= zip(others, on_all_cores(fit, others) if len(rows) > _FEW else map(fit, others), strict=True)
     for index in np.flatnonzero(leading.misfit.doubtful(observations.bounds)):
         stations[rows[index]] = stations[rows[index]].with_findings(Finding(Defect.FAR_OUT, out_of_line(index)))
-    source = leading.source or source
+    source, estimate = leading.source or source, estimated()
     inferred = [measure for measure in measures_with() if measure not in models] if source and first == PGA else []
     notices = [*leading.notices, *_source_notices(source, event)]
     if event and estimate.disagrees_with(event):
@@ -133,26 +133,30 @@ def fit_universal(
 
 def _with_source(
     stations: list[Peaks], region: Region | None, event: Event | None, terms: Terms | None
-) -> tuple[list[Peaks], Source | None, SourceEstimate]:
+) -> tuple[list[Peaks], Siting, Source | None, Callable[[], SourceEstimate]]:
     """The source of the trend: the agency's, with the network's own for whatever that lacks.
 
     One station alone says nothing of which way the shaking fades.
     """
-    measure = measures_in(stations)[0]
-    effort = AS_A_CHECK if event and event.magnitude is not None else THOROUGH
-    posterior = source_of(stations, measure, siting_for(region, stations, terms, event), Model.of(region), effort)
-    estimate = posterior.estimate
-    if event:
-        source = Source(event, estimate.magnitude.median if event.magnitude is None else event.magnitude)
-    elif sum(peaks.shook for peaks in stations) < 2:
-        return stations, None, estimate
+    measure, site, model = measures_in(stations)[0], siting_for(region, stations, terms, event), Model.of(region)
+    if event and event.magnitude is not None:
+        source, posterior = Source(event, event.magnitude), None
     else:
-        source = Source(estimate.event, estimate.magnitude.median, posterior.ruptures(estimate.epicentre), True)
+        posterior = search_for_source(stations, measure, site, model)()
+        own = posterior.estimate
+        if event:
+            source = Source(event, own.magnitude.median)
+        elif sum(peaks.shook for peaks in stations) < 2:
+            return stations, site, None, lambda: own
+        else:
+            source = Source(own.event, own.magnitude.median, posterior.ruptures(own.epicentre), True)
     judged = with_the_dead_marked(stations, measure, source)
-    unchanged = all(one is other for one, other in zip(stations, judged, strict=True))
-    if not unchanged:
+    if any(one is not other for one, other in zip(stations, judged, strict=True)):
         return _with_source(judged, region, event, terms)
-    return with_the_waiting_marked(stations, source.event, source.magnitude, Model.of(region)), source, estimate
+    # Beside an agency's source the network's own is only a check, so the fit need not wait for it.
+    check = None if posterior else meanwhile(search_for_source(stations, measure, site, model, AS_A_CHECK))
+    waiting = with_the_waiting_marked(stations, source.event, source.magnitude, model)
+    return waiting, site, source, (lambda: check().estimate) if check else lambda: own
 
 
 def _strength(stations: list[Peaks], site: Siting, source: Source | None) -> Strength | None:

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from remezon.domain.arrays import Floats
 from remezon.domain.defects import Effect, Status
 from remezon.domain.errors import RemezonError
 from remezon.domain.lazy import cached_property
 from remezon.domain.measure import MMI, PGA, PGV, Measure, in_order
 from remezon.domain.notices import notice
 from remezon.domain.peaks import Peaks
-from remezon.domain.places import Places
+from remezon.domain.places import Places, Position
 from remezon.domain.station import Ground
 from remezon.mapping.estimators.anchoring import Pairs, anchored, pairs_of
 from remezon.mapping.estimators.estimator import Estimate, Fit, Observations, Surface
@@ -20,6 +22,7 @@ from remezon.mapping.estimators.inference import inferred
 from remezon.mapping.estimators.intensity import Intensity
 from remezon.mapping.estimators.trend import Outlook, Priors
 from remezon.mapping.estimators.validation import Validation
+from remezon.mapping.kriging.lattice import has_lattice, smoothly
 from remezon.runtime.cores import core_count, on_all_cores
 from remezon.sites.amplification import Amplification
 from remezon.sites.siting import Siting
@@ -27,7 +30,7 @@ from remezon.sites.softening import WEAK_MOTION_GAL, softened
 from remezon.source.source import Source
 
 Sites = dict[Measure, Amplification]
-_PLACES_PER_TASK = 8192
+_PLACES_PER_TASK, _FEW_PLACES = 8192, 1000
 
 
 @dataclass(frozen=True)
@@ -70,13 +73,19 @@ class Strength:
         return {measure: softened(site, measure, ln_factor, bedrock_gal) for measure, site in sites.items()}
 
 
+@lru_cache(maxsize=4)
+def _places_at(positions: tuple[Position, ...]) -> Places:
+    """Most measures have the same stations, and then share what is worked out for them."""
+    return Places.of(positions)
+
+
 def observed(
     measure: Measure, stations: Sequence[Peaks], siting: Siting, strength: Strength | None = None
 ) -> tuple[list[int], Observations]:
     """The rows of the stations that have the measure, and their values. Without a strength, soil is linear."""
     rows = [row for row, peaks in enumerate(stations) if peaks.usable and measure in peaks.values]
     chosen = [stations[row] for row in rows]
-    places = Places.of(peaks.position for peaks in chosen)
+    places = _places_at(tuple(peaks.position for peaks in chosen))
     grounds = [peaks.station.ground for peaks in chosen]
     sites = {measure: siting.at(places, measure, grounds)}
     sites = strength.at(Outlook(places, strength.source), siting, grounds, sites) if strength else sites
@@ -126,21 +135,23 @@ class Shaking:
     def at(self, places: Places, grounds: Sequence[Ground] = ()) -> dict[Measure, Estimate]:
         """Every measure at the surface."""
         sites = {m: self.siting.at(places, m, grounds) for m in (*self.models, *self.inferred)}
-        estimates = {measure: Estimate(np.empty(len(places)), np.empty(len(places))) for measure in self.measures}
+        # Bedrock is smooth, unless the fit leans on an amplification that was only inferred.
+        if has_lattice(places) and all(site.learned or not site.ln_inferred.any() for site in sites.values()):
+            smooth, tasks = smoothly(self._smooth_parts, places), core_count()
+        else:
+            smooth, tasks = None, -(-len(places) // (_PLACES_PER_TASK * core_count())) * core_count()
+        size = len(places) if len(places) <= _FEW_PLACES else len(places) // tasks + 1
 
-        rounds = -(-len(places) // (_PLACES_PER_TASK * core_count())) or 1
-        size = len(places) // (rounds * core_count()) + 1  # so that no core waits for a last block
-
-        def evaluate(first: int) -> None:
+        def evaluate(first: int) -> dict[Measure, Estimate]:
             block = slice(first, first + size)
-            found = self._surface(
-                places[block], grounds[block], {measure: site[block] for measure, site in sites.items()}
-            )
-            for measure, estimate in found.items():
-                estimates[measure].value[block], estimates[measure].sigma[block] = estimate.value, estimate.sigma
+            own = {measure: site[block] for measure, site in sites.items()}
+            return self._surface(places[block], grounds[block], own, None if smooth is None else smooth[:, block])
 
-        on_all_cores(evaluate, range(0, len(places), size))
-        return estimates
+        if not len(places):
+            return {measure: Estimate(np.empty(0), np.empty(0)) for measure in self.measures}
+        blocks = on_all_cores(evaluate, range(0, len(places), size))
+        found = {measure: Estimate.joined([block[measure] for block in blocks]) for measure in self.measures}
+        return found | ({MMI: self.unswayed.at(places, grounds)[MMI]} if self.unswayed else {})
 
     def intensity_of(self, stations: Sequence[Peaks]) -> list[float | None]:
         """What each recorded, as the map converts it."""
@@ -156,32 +167,60 @@ class Shaking:
                 found[row] = value
         return found
 
+    @property
+    def _surfaces(self) -> dict[Measure, Surface | FeltAlone]:
+        return {PGA: self.felt_alone} if self.felt_alone else {m: model.surface for m, model in self.models.items()}
+
+    @property
+    def _modelled(self) -> list[Measure]:
+        """The measures whose ground-motion model is wanted at each place."""
+        return (
+            in_order([PGA, PGV, *self.inferred])
+            if self.source and (self.inferred or self.intensity.through_pgv)
+            else []
+        )
+
     def _seen_by_strength(self, outlook: Outlook) -> Outlook:
         """It was worked out before the peaks had favoured any rupture."""
-        assert self.strength is not None
-        return outlook if self.strength.source is self.source else Outlook(outlook.places, self.strength.source)
+        source = self.strength.source if self.strength else self.source
+        return outlook if source is self.source else Outlook(outlook.places, source)
 
-    def _surface(self, places: Places, grounds: Sequence[Ground], sites: Sites) -> dict[Measure, Estimate]:
+    def _smooth_parts(self, places: Places) -> Floats:
+        """A row for each thing that owes nothing to a place's own ground, in the order that `_surface` reads them."""
+        outlook, bare = Outlook(places, self.source), Amplification.uniform(len(places))
+        rows = [self._seen_by_strength(outlook).ln_median(PGA)]
+        for estimate in (surface.predict(outlook, bare) for surface in self._surfaces.values()):
+            rows += [np.log(estimate.value), estimate.sigma]
+        if self._modelled:
+            rows += [outlook.ln_spread, *map(outlook.ln_median, self._modelled)]
+        return np.array(rows)
+
+    def _surface(
+        self, places: Places, grounds: Sequence[Ground], sites: Sites, smooth: Floats | None
+    ) -> dict[Measure, Estimate]:
         outlook, surface, pairs = Outlook(places, self.source), dict[Measure, Estimate](), dict[bytes, Pairs]()
-        weak_sites = sites
-        sites = (
-            self.strength.at(self._seen_by_strength(outlook), self.siting, grounds, sites) if self.strength else sites
-        )
-        for measure, model in self.models.items():
-            stations, site = model.observations.places, sites[measure]
-            if (key := stations.xyz_km.tobytes()) not in pairs:  # most measures have the same stations
-                pairs[key] = pairs_of(places.xyz_km, stations.xyz_km)
-            smooth = _checked(model.surface.predict(outlook, site).amplified(site), measure)
-            surface[measure] = anchored(smooth, pairs[key], model.observations, grounds, site.factor)
-        pga = surface[PGA].reduced(sites[PGA]) if PGA in surface else None
-        if self.felt_alone:
-            pga = self.felt_alone.predict(outlook, sites[PGA])
-            surface[PGA] = _checked(pga.amplified(sites[PGA]), PGA)
+        if smooth is None:
+            if self.strength:
+                sites = self.strength.at(self._seen_by_strength(outlook), self.siting, grounds, sites)
+            bedrock = {measure: each.predict(outlook, sites[measure]) for measure, each in self._surfaces.items()}
+        else:
+            rows = iter(smooth)
+            of_strength = Outlook(places, None, {PGA: next(rows)})
+            sites = self.strength.at(of_strength, self.siting, grounds, sites) if self.strength else sites
+            bedrock = {measure: Estimate(np.exp(next(rows)), next(rows)) for measure in self._surfaces}
+            spread = next(rows, None)
+            outlook = Outlook(places, self.source, dict(zip(self._modelled, rows, strict=True)), spread)
+        for measure, estimate in bedrock.items():
+            surface[measure] = estimate = _checked(estimate.amplified(sites[measure]), measure)
+            if model := self.models.get(measure):
+                stations = model.observations.places.xyz_km
+                if (key := stations.tobytes()) not in pairs:  # most measures have the same stations
+                    pairs[key] = pairs_of(places.xyz_km, stations)
+                surface[measure] = anchored(estimate, pairs[key], model.observations, grounds, sites[measure].factor)
+        pga = surface[PGA].reduced(sites[PGA]) if PGA in self.models and self._modelled else bedrock.get(PGA)
         for measure in (each for each in self.inferred if each not in surface):
             surface[measure] = _checked(inferred(measure, outlook, pga).amplified(sites[measure]), measure)
-        if self.unswayed:
-            surface[MMI] = self.unswayed._surface(places, grounds, weak_sites)[MMI]
-        elif self.intensity.through_pgv and PGV in self.models:  # too few stations have it
+        if self.intensity.through_pgv and PGV in self.models:  # too few stations have it
             surface[MMI] = self.intensity.at(places, inferred(PGV, outlook, pga).amplified(sites[PGV]))
         elif self.intensity_source:
             surface[MMI] = self.intensity.at(places, surface[self.intensity.relation])
@@ -189,6 +228,6 @@ class Shaking:
 
 
 def _checked(estimate: Estimate, measure: Measure) -> Estimate:
-    if not all((np.isfinite(array) & (array > 0)).all() for array in (estimate.value, estimate.sigma)):
+    if not all(0 < array.min() <= array.max() < np.inf for array in (estimate.value, estimate.sigma)):
         raise RemezonError(notice("unsound_map", measure=measure.label))
     return estimate

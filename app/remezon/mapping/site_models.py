@@ -20,7 +20,7 @@ from remezon.mapping.kriging.covariance import Structure, Variogram
 from remezon.mapping.kriging.solving import Kriging, Sample
 from remezon.mapping.shaking import Shaking
 from remezon.sites.amplification import Amplification, NoSiteModel, SiteModel
-from remezon.sites.rasters import RasterSiteModel
+from remezon.sites.rasters import RasterSiteModel, model_of
 from remezon.sites.siting import Siting
 from remezon.sites.terms import Terms, terms_in
 from remezon.sites.vs30 import with_own_values
@@ -65,7 +65,7 @@ def siting_for(region: Region | None, stations: Sequence[Peaks], terms: Terms | 
 
 def _model_for(region: Region | None, stations: Sequence[Peaks]) -> SiteModel:
     if region and region.site.all:
-        return RasterSiteModel(region.site)
+        return model_of(region.site)
     if known := [peaks for peaks in stations if peaks.usable and peaks.station.ground.known]:
         return StationSiteModel(Places.of(peaks.position for peaks in known), [peaks.station.ground for peaks in known])
     return NoSiteModel()

@@ -7,7 +7,6 @@ import shutil
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +17,10 @@ from remezon.domain.errors import RemezonError
 from remezon.domain.notices import listing, notice
 from remezon.mapping.result import MapResult
 from remezon.products.catalogue import Product
-from remezon.products.summary import summary_of
+from remezon.products.summary import described, summary_of
 from remezon.products.writing import FEW_PRODUCTS, write_each, write_on_all_cores
 from remezon.readers.map_folder import SUMMARY_FILE, files_of_map
-from remezon.runtime.cores import Progress, one_blas_thread, silent
+from remezon.runtime.cores import Progress, meanwhile, one_blas_thread, silent
 
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
@@ -35,8 +34,12 @@ def write_map(
         notices = [notice("product_needs_origin", product=name) for name in lacking]
         wanted = {name: product for name, product in products.items() if name not in lacking}
         write = write_on_all_cores if forks and len(wanted) > FEW_PRODUCTS and sys.platform == "linux" else write_each
-        result = replace(result, notices=[*result.notices, *notices, *write(result, folder, wanted, progress)])
-        summary = summary_of(result, [SUMMARY_FILE, *(path.name for path in folder.iterdir())])
+        # Compressing grids leaves Python free for the summary. No thread may be at work when a process forks.
+        summed_up = meanwhile(lambda: summary_of(result)) if write is write_each else lambda: summary_of(result)
+        notices += write(result, folder, wanted, progress)
+        summary = summed_up()
+        summary["notices"] += map(described, notices)
+        summary["files"] = sorted([SUMMARY_FILE, *(path.name for path in folder.iterdir())])
         (folder / SUMMARY_FILE).write_bytes(json_bytes(summary))
     return summary
 

@@ -1,7 +1,5 @@
 """summary.json: what was mapped, how, how well, and what was dropped or assumed."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from remezon.domain.catalogue import LANGUAGES
@@ -43,7 +41,7 @@ _METHOD_REASONS = {  # by method, and by whether `auto` chose it
 }
 
 
-def summary_of(result: MapResult, files: Sequence[str] = ()) -> Json:
+def summary_of(result: MapResult) -> Json:
     models = result.shaking.models
     return {
         "format_version": FORMAT_VERSION,
@@ -101,7 +99,7 @@ def summary_of(result: MapResult, files: Sequence[str] = ()) -> Json:
             "settings": result.settings._asdict() | {"exclude": list(result.settings.exclude)},
             "inputs": [dict(file) for file in result.files],
         },
-        "files": sorted(files),
+        "files": [],
     }
 
 

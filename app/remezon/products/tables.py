@@ -122,11 +122,8 @@ def silent_rows(result: MapResult) -> list[Row]:
     if not (terms := result.terms) or not result.shaking.models:
         return []
     heard = {terms.station_at(peaks.station.id, peaks.position) for peaks in result.stations if peaks.usable}
-    grid = result.region.grid if result.region else None
-    near = (
-        each for each in terms.stations if each.position and (grid is None or grid.cell_at(each.position) is not None)
-    )
-    silent = [station for station in near if station not in heard]
+    near = result.region.grid.cells_at(terms.places) >= 0 if result.region else [True] * len(terms.stations)
+    silent = [station for station, inside in zip(terms.stations, near, strict=True) if inside and station not in heard]
     rows = site_rows(result, [Site({"station": one.id}, one.position, one.ground) for one in silent]) if silent else []
     return [
         {name: value for name, value in row.items() if not isinstance(value, bool) and name != "problem"}

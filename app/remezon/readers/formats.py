@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -73,6 +74,7 @@ FORMATS = [
     Format("columns", columns.recognises, columns.read),
     Format("binary waveform", obspy_waveforms.recognises_binary, obspy_waveforms.read_binary),
 ]
+_BLANK = re.compile(rb"[\0 \t\r\n]*+")
 _BATCH_BYTES = 12 * limits.MB
 _ONE_AT_A_TIME = threading.RLock()  # libmseed is safe in threads, and ObsPy's readers may not be
 
@@ -144,7 +146,7 @@ def read_source(source: Source, hints: Hints) -> tuple[str, Contents]:
 
 def _read_source(source: Source, hints: Hints) -> tuple[str, Contents]:
     with reading(source, "file"):
-        if not source.content.strip(b"\0 \t\r\n"):
+        if _BLANK.fullmatch(source.content):
             raise RemezonError(notice("empty_file"))
         if (chosen := next((candidate for candidate in FORMATS if candidate.recognises(source)), None)) is None:
             raise RemezonError(notice("unknown_format"))

@@ -71,6 +71,8 @@ def on_all_cores(work: Callable[[T], R], items: Sequence[T], stage: str = "", pr
     results = []
     reuse_freed_memory()
     with one_blas_thread():
+        if len(items) == 1 and progress is silent:
+            return [work(items[0])]
         pool = _pool(os.getpid(), core_count())
         futures = [pool.submit(work, item) for item in items]
         try:
@@ -80,3 +82,10 @@ def on_all_cores(work: Callable[[T], R], items: Sequence[T], stage: str = "", pr
         finally:
             wait([future for future in futures if not future.cancel()])
     return results
+
+
+def meanwhile(work: Callable[[], R]) -> Callable[[], R]:
+    """Starts `work` on another core, if there is one. What is returned waits for its result."""
+    if getattr(_state, "worker", False) or core_count() == 1:
+        return cache(work)
+    return _pool(os.getpid(), core_count()).submit(work).result

@@ -8,6 +8,7 @@ from remezon import pipeline
 from remezon.domain.notices import notice
 from remezon.mapping.estimators.estimator import Estimate
 from remezon.mapping.field import Field
+from remezon.mapping.kriging.lattice import Cells
 from remezon.mapping.result import MapResult
 from remezon.mapping.screening import with_places_checked
 from remezon.readers.places.coast import land_near
@@ -39,4 +40,4 @@ def restored(service: Service, prefix: str) -> MapResult:
         each.measure: Estimate(each.value[mapped].astype(float), each.sigma[mapped].astype(float)) for each in layers
     }
     land = None if mapped.all() else land_near(grid)
-    return replace(result, field=Field(grid, land, mapped, grid.cells[mapped], result.shaking, estimates))
+    return replace(result, field=Field(grid, land, mapped, Cells.on(grid, mapped), result.shaking, estimates))

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from remezon.domain.arrays import Bools, Floats, Indices
+from remezon.domain.lazy import cached_property
 from remezon.domain.measure import Measure
 from remezon.domain.places import Places
 
@@ -19,6 +20,7 @@ class Amplification:
     ln_sigma: Floats  # what standing in adds to the map's σ
     surveyed: Bools  # measured, as against inferred from Vs30 or a provisional grid
     ln_term: Floats | None = None  # the part of `factor` that is a station's learned term
+    learned: bool = False  # all of it is
 
     @classmethod
     def uniform(cls, count: int, factor: float = 1.0, ln_sigma: float = 0.0, assumed: bool = False) -> "Amplification":
@@ -26,12 +28,19 @@ class Amplification:
 
     def __getitem__(self, which: Bools | Indices | slice) -> "Amplification":
         term = None if self.ln_term is None else self.ln_term[which]
-        return Amplification(self.factor[which], self.assumed[which], self.ln_sigma[which], self.surveyed[which], term)
+        arrays = self.factor[which], self.assumed[which], self.ln_sigma[which], self.surveyed[which]
+        return Amplification(*arrays, term, self.learned)
+
+    @cached_property
+    def ln_factor(self) -> Floats:
+        return np.log(self.factor)
 
     @property
     def ln_inferred(self) -> Floats:
         """The part of the factor that was neither surveyed nor learned."""
-        return np.where(self.surveyed, 0.0, np.log(self.factor) - (0.0 if self.ln_term is None else self.ln_term))
+        if self.learned:
+            return np.zeros(len(self.factor))
+        return np.where(self.surveyed, 0.0, self.ln_factor - (0.0 if self.ln_term is None else self.ln_term))
 
     def overruled_by(self, factor: Floats, surveyed: Bools | bool) -> "Amplification":
         """With `factor` wherever that is not NaN."""

@@ -1,6 +1,7 @@
 """A site model from a region's rasters of AvTF and of Vs30."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -33,7 +34,7 @@ def sample(raster: Raster, places: Places) -> Floats:
 @dataclass(frozen=True)
 class RasterSiteModel:
     rasters: SiteRasters
-    _sampled: WeakKeyDictionary[Places, dict[Raster, Floats]] = field(default_factory=WeakKeyDictionary)
+    _usual: dict[object, tuple[float, float]] = field(default_factory=dict)  # a raster's typical factor, and its spread
     _found: WeakKeyDictionary[Places, dict[object, Amplification]] = field(default_factory=WeakKeyDictionary)
 
     def at(self, places: Places, measure: Measure) -> Amplification:
@@ -49,20 +50,21 @@ class RasterSiteModel:
     ) -> Amplification:
         if (leading := avtf or vs30) is None:
             return Amplification.uniform(len(places))
-        known = leading.values[~np.isnan(leading.values)]
-        known = known[:: len(known) // 20_000 + 1]
-        ln_known = np.log(known if avtf else from_vs30(known, measure, self.rasters.law))
-        typical, spread = float(np.exp(np.median(ln_known))), max(float(ln_known.std()), _LEAST_SPREAD)
-        result = Amplification.uniform(len(places), typical, spread, assumed=True)
+        if (key := (leading, None if avtf else measure)) not in self._usual:
+            known = leading.values[~np.isnan(leading.values)]
+            known = known[:: len(known) // 20_000 + 1]
+            ln_known = np.log(known if avtf else from_vs30(known, measure, self.rasters.law))
+            self._usual[key] = float(np.exp(np.median(ln_known))), max(float(ln_known.std()), _LEAST_SPREAD)
+        result = Amplification.uniform(len(places), *self._usual[key], assumed=True)
         result.surveyed[:] = avtf is not None and self.rasters.quality == "surveyed"
         if vs30:
-            result = result.overruled_by(from_vs30(self._sample(vs30, places), measure, self.rasters.law), False)
+            result = result.overruled_by(from_vs30(sample(vs30, places), measure, self.rasters.law), False)
         if avtf:
-            result = result.overruled_by(self._sample(avtf, places), self.rasters.quality == "surveyed")
+            result = result.overruled_by(sample(avtf, places), self.rasters.quality == "surveyed")
         return result
 
-    def _sample(self, raster: Raster, places: Places) -> Floats:
-        done = self._sampled.setdefault(places, {})
-        if raster not in done:
-            done[raster] = sample(raster, places)
-        return done[raster]
+
+@lru_cache(maxsize=2)
+def model_of(rasters: SiteRasters) -> RasterSiteModel:
+    """One for all the maps of a region, so that its cells are sampled once."""
+    return RasterSiteModel(rasters)

@@ -16,7 +16,7 @@ from remezon.domain.documents import Json
 from remezon.domain.event import Event
 from remezon.domain.lazy import cached_property
 from remezon.domain.measure import Measure, measure_named
-from remezon.domain.places import Places, Position
+from remezon.domain.places import KM_PER_DEGREE, Places, Position
 from remezon.domain.station import Ground, Station
 
 FORMAT_VERSION = 2
@@ -81,7 +81,8 @@ class Terms:
         for station in (station for name in names for station in self._by_name.get(name, ())):
             if station.position and station.position.km_to(position) <= SAME_CODE_KM:
                 return station
-        km, nearest = self._tree.query(Places.of([position]).xyz_km[0])
+        alike = np.flatnonzero(np.abs(self.places.latitudes - position.latitude) <= SAME_PLACE_KM / KM_PER_DEGREE)
+        km, nearest = min(((self.places.position(n).km_to(position), n) for n in alike.tolist()), default=(np.inf, 0))
         return self.stations[nearest] if km <= SAME_PLACE_KM else None
 
     def km_to_nearest(self, places: Places) -> Floats:

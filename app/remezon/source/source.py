@@ -62,7 +62,10 @@ class Source:
         return Places.at_offsets(self.event.epicentre, offsets[damaging])
 
     def distances(self, places: Places) -> Distances:
-        return self._shape.to(places.east_north_km(self.event.epicentre))
+        return self.distances_at(places.east_north_km(self.event.epicentre))
+
+    def distances_at(self, east_north_km: Floats) -> Distances:
+        return self._shape.to(east_north_km)
 
     def ln_median(self, measure: Measure, distances: Distances) -> Floats:
         """Of the larger horizontal, on engineering bedrock."""

@@ -4,9 +4,10 @@ The model is only the prior mean, and the evidence says how far to trust it. So 
 region the evidence was learned with.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from remezon.domain.station import Ground
 from remezon.mapping.estimators.anchoring import nearness_at, pairs_of
 from remezon.mapping.estimators.trend import Priors
 from remezon.mapping.kriging.covariance import Structure, Variogram
+from remezon.mapping.kriging.lattice import smoothly
 from remezon.mapping.kriging.solving import Kriging, Sample
 from remezon.sites.amplification import Amplification
 from remezon.sites.siting import Siting
@@ -50,8 +52,8 @@ def source_shares(sources_km: Floats, events: Sequence[Event]) -> Floats:
 
 class _Solved(NamedTuple):
     kriging: Kriging
-    by_station: dict[str, tuple[float, float]]  # its own ln factor, and that one's σ
-    own: Floats  # the same, a row for each of the kriging's stations
+    rows: dict[str, int]  # of each station
+    own: Floats  # each one's ln factor, and that one's σ
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class SiteField:
     event: Event | None
     priors: Priors = Priors()
     _solved: dict[Measure, _Solved] = field(default_factory=dict)
-    _kriged: dict[Hashable, tuple[Floats, Floats]] = field(default_factory=dict)
+    _kriged: WeakKeyDictionary[Places, dict[object, tuple[Floats, Floats]]] = field(default_factory=WeakKeyDictionary)
 
     def passing(self, measure: Measure) -> Scatter | None:
         return self.terms.evidence[measure].passing if measure in self.terms.evidence else None
@@ -85,26 +87,26 @@ class SiteField:
         if served_by != measure:
             shared = correlation_with_pga(measure)
             ln_factor, sigma = shared * ln_factor + (1 - shared) * self._trusted(prior), shared * sigma
-        given = (
-            np.array([bool(each.amplification) for each in grounds], bool) if grounds else np.zeros(len(places), bool)
-        )
-        ln_factor, sigma = np.where(given, np.log(prior.factor), ln_factor), np.where(given, 0.0, sigma)
-        return Amplification(np.exp(ln_factor), np.zeros(len(places), bool), sigma, given, ln_factor)
+        given = np.zeros(len(places), bool)
+        if any(each.amplification for each in grounds):
+            given[:] = [bool(each.amplification) for each in grounds]
+            ln_factor, sigma = np.where(given, prior.ln_factor, ln_factor), np.where(given, 0.0, sigma)
+        return Amplification(np.exp(ln_factor), np.zeros(len(places), bool), sigma, given, ln_factor, learned=True)
 
     def correlation(self, places: Places, measure: Measure, grounds: Sequence[Ground]) -> Floats | None:
         if (served_by := measure if measure in self.terms.evidence else PGA) not in self.terms.evidence:
             return None
-        kriging, by_station, _ = self._solve(served_by)
+        kriging, rows, _ = self._solve(served_by)
         shared = kriging.shared_covariance(places.xyz_km, self._basis(self.prior.at(places, served_by, grounds)))
         scale = (np.diag(shared) + kriging.variogram.nugget) ** -0.5
-        scale[[index for index, ground in enumerate(grounds) if ground.learned_as in by_station]] = 0
+        scale[[index for index, ground in enumerate(grounds) if ground.learned_as in rows]] = 0
         return shared * np.outer(scale, scale)
 
     def _trusted(self, prior: Amplification) -> Floats:
-        return np.log(prior.factor) * np.where(prior.surveyed, 1.0, self.priors.site_trust)
+        return prior.ln_factor * np.where(prior.surveyed, 1.0, self.priors.site_trust)
 
     def _basis(self, prior: Amplification) -> Floats:
-        return np.column_stack([prior.ln_inferred, np.log(prior.factor) * prior.surveyed])
+        return np.column_stack([prior.ln_inferred, prior.ln_factor * prior.surveyed])
 
     def _solve(self, measure: Measure) -> _Solved:
         if measure not in self._solved:
@@ -124,22 +126,21 @@ class SiteField:
             kriging = Kriging(sample, variogram_of(evidence.lasting))
             own = excess - noise * kriging.weights + np.log([terms.jumps.get(each.id, 1.0) for each in stations])
             sigma = (1 / noise + 1 / kriging.leave_one_out()[1]) ** -0.5
-            by_station = {each.id: (own[n], sigma[n]) for n, each in enumerate(stations)}
-            self._solved[measure] = _Solved(kriging, by_station, np.column_stack([own, sigma]))
+            rows = {each.id: row for row, each in enumerate(stations)}
+            self._solved[measure] = _Solved(kriging, rows, np.column_stack([own, sigma]))
         return self._solved[measure]
 
     def _field(self, places: Places, measure: Measure, grounds: Sequence[Ground]) -> tuple[Floats, Floats]:
-        kriging, by_station, _ = self._solve(measure)
-        if (key := (measure, places.xyz_km.tobytes(), tuple(grounds))) not in self._kriged:  # most measures share it
-            prior = self.prior.at(places, measure, grounds)
-            mean, sigma = _kriged_at(kriging, places)
-            smooth = mean + self._trusted(prior) + self._basis(prior) @ kriging.coefficients
-            self._kriged[key] = _near_stations(smooth, sigma, places, self._solve(measure))
-        ln_factor, sigma = self._kriged[key]
-        for index, ground in enumerate(grounds):
-            if ground.learned_as in by_station:
-                ln_factor[index], sigma[index] = by_station[ground.learned_as]
-        return ln_factor, sigma
+        solved, done = self._solve(measure), self._kriged.setdefault(places, {})
+        if (key := (measure, *grounds)) not in done:  # most measures share it
+            (mean, sigma), prior = _kriged_at(solved.kriging, places), self.prior.at(places, measure, grounds)
+            inferred, surveyed = solved.kriging.coefficients + np.array([self.priors.site_trust, 1.0])
+            smooth = mean + prior.ln_factor * np.where(prior.surveyed, surveyed, inferred)
+            ln_factor, sigma = done[key] = _near_stations(smooth, sigma, places, solved)
+            for index, ground in enumerate(grounds):
+                if ground.learned_as in solved.rows:
+                    ln_factor[index], sigma[index] = solved.own[solved.rows[ground.learned_as]]
+        return done[key]
 
 
 def _near_stations(ln_factor: Floats, sigma: Floats, places: Places, solved: _Solved) -> tuple[Floats, Floats]:
@@ -157,7 +158,7 @@ def _kriged_at(kriging: Kriging, places: Places) -> tuple[Floats, Floats]:
     """The field without its trend, and its σ. Stations far from all the places bear on neither."""
     if not len(places):
         return np.empty(0), np.empty(0)
-    low, high, sample = places.xyz_km.min(axis=0), places.xyz_km.max(axis=0), kriging.sample
+    (low, high), sample = places.box_km, kriging.sample
     away_km = np.linalg.norm(sample.points_km - np.clip(sample.points_km, low, high), axis=1)
     reach_km = _REACH_IN_LENGTHS * max((km for _, km in kriging.variogram.structures), default=0)
     near = np.flatnonzero(away_km <= away_km.min() + reach_km)
@@ -165,8 +166,14 @@ def _kriged_at(kriging: Kriging, places: Places) -> tuple[Floats, Floats]:
     points_km, noise = sample.points_km[near], sample.extra_variance[near] + kriging.variogram.nugget
     values = (kriging.variogram.covariances(points_km, points_km) + np.diag(noise)) @ kriging.weights[near]
     local = replace(sample[near], values=values, basis=np.zeros((len(near), 1)), precision=np.ones(1))
-    mean, variance = Kriging(local, kriging.variogram).predict(places.xyz_km, np.zeros((len(places), 1)))
-    return mean, NEW_PLACE_WIDENING * np.sqrt(variance)
+    nearby = Kriging(local, kriging.variogram)
+
+    def mean_and_sigma(part: Places) -> Floats:
+        mean, variance = nearby.predict(part.xyz_km, np.zeros((len(part), 1)))
+        return np.array([mean, NEW_PLACE_WIDENING * np.sqrt(variance)])
+
+    mean, sigma = smoothly(mean_and_sigma, places)
+    return mean, sigma
 
 
 def _with_terms_alone(prior: Amplification, terms: Terms, measure: Measure, grounds: Sequence[Ground]) -> Amplification:

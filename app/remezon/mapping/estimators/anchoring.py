@@ -18,6 +18,7 @@ LENGTH_KM = 0.25
 REACH_KM = 3.5 * LENGTH_KM
 AT_A_STATION_LN_SIGMA = 0.1  # between two instruments side by side
 _ONE_PLACE_KM = 0.002
+_RUN, _USUAL_PAIRS = 24, 50  # cells; and the most that a station has within reach on a 250 m grid
 
 
 class Pairs(NamedTuple):
@@ -33,26 +34,40 @@ def nearness_at(km: Floats) -> Floats:
 
 
 def pairs_of(places_km: Floats, stations_km: Floats) -> Pairs:
-    found = _within_reach(np.ascontiguousarray(places_km.T), stations_km)
-    return Pairs(found[:, 0].astype(np.intp), found[:, 1].astype(np.intp), found[:, 2])
+    found = np.empty((_USUAL_PAIRS * len(stations_km), 3))
+    while (count := _within_reach(np.ascontiguousarray(places_km), stations_km, found)) > len(found):
+        found = np.empty((count, 3))
+    return Pairs(found[:count, 0].astype(np.intp), found[:count, 1].astype(np.intp), found[:count, 2])
 
 
 @kernel
-def _within_reach(places: Floats, stations: Floats) -> Floats:
-    found, count, squares = np.empty((1024, 3)), 0, np.empty(places.shape[1])
-    for station in range(len(stations)):
-        x, y, z = stations[station]
-        near = 0
-        for n in range(len(squares)):
-            squares[n] = (places[0, n] - x) ** 2 + (places[1, n] - y) ** 2 + (places[2, n] - z) ** 2
-            near += squares[n] < REACH_KM**2
-        if count + near > len(found):
-            found = np.concatenate((found, np.empty((count + near, 3))))
-        for n in range(len(squares) if near else 0):
-            if squares[n] < REACH_KM**2:
-                found[count, 0], found[count, 1], found[count, 2] = n, station, np.sqrt(squares[n])
-                count += 1
-    return found[:count]
+def _squared_km(one: Floats, row: int, other: Floats, other_row: int) -> float:
+    x, y, z = one[row, 0] - other[other_row, 0], one[row, 1] - other[other_row, 1], one[row, 2] - other[other_row, 2]
+    squared: float = x * x + y * y + z * z
+    return squared
+
+
+@kernel
+def _within_reach(places: Floats, stations: Floats, found: Floats) -> int:
+    """Fills `found` as far as it goes, and returns the count.
+
+    Cells that follow each other lie close together, so a station passes over most runs of them at once.
+    """
+    count = 0
+    for first in range(0, len(places), _RUN):
+        stop = min(first + _RUN, len(places))
+        middle, squared = (first + stop) // 2, 0.0
+        for n in range(first, stop):
+            squared = max(squared, _squared_km(places, n, places, middle))
+        squared = (np.sqrt(squared) + REACH_KM) ** 2
+        for station in range(len(stations)):
+            if _squared_km(stations, station, places, middle) <= squared:
+                for n in range(first, stop):
+                    own = _squared_km(stations, station, places, n)
+                    if own < REACH_KM**2 and count < len(found):
+                        found[count, 0], found[count, 1], found[count, 2] = n, station, np.sqrt(own)
+                    count += own < REACH_KM**2
+    return count
 
 
 def anchored(
@@ -71,11 +86,14 @@ def anchored(
     sound = ~(observed.suspect | observed.bounds)[station]
     # Where a station of reference quality stands, it rules: a lesser sensor counts as if it stood farther off.
     least_km = np.where(observed.lesser[station], LENGTH_KM, _ONE_PLACE_KM)
-    weight, size = sound * nearness / (km**2 + least_km**2), len(smooth.value)
+    moved, place = np.unique(place, return_inverse=True)
+    weight, size = sound * nearness / (km**2 + least_km**2), len(moved)
     share, total = np.zeros(size), np.bincount(place, weight, size)
     np.maximum.at(share, place, sound * nearness)
     move = share * np.bincount(place, weight * (target - ln_smooth), size) / np.maximum(total, 1e-300)
     raised = move[place] + nearness * np.maximum(target - ln_smooth - move[place], 0)
     np.maximum.at(move, place[bound], raised[bound])
-    least = np.minimum(smooth.sigma, AT_A_STATION_LN_SIGMA)
-    return Estimate(smooth.value * np.exp(move), np.sqrt(smooth.sigma**2 - share**2 * (smooth.sigma**2 - least**2)))
+    value, sigma, variance = smooth.value.copy(), smooth.sigma.copy(), smooth.sigma[moved] ** 2
+    value[moved] *= np.exp(move)
+    sigma[moved] = np.sqrt(variance - share**2 * np.maximum(variance - AT_A_STATION_LN_SIGMA**2, 0))
+    return Estimate(value, sigma)

@@ -1,6 +1,6 @@
 """The seam between the map and a way of interpolating it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -58,8 +58,12 @@ class Estimate:
     value: Floats
     sigma: Floats
 
+    @classmethod
+    def joined(cls, parts: Sequence["Estimate"]) -> "Estimate":
+        return cls(np.concatenate([each.value for each in parts]), np.concatenate([each.sigma for each in parts]))
+
     def amplified(self, amplification: Amplification) -> "Estimate":
-        return Estimate(self.value * amplification.factor, np.hypot(self.sigma, amplification.ln_sigma))
+        return Estimate(self.value * amplification.factor, np.sqrt(self.sigma**2 + amplification.ln_sigma**2))
 
     def reduced(self, amplification: Amplification) -> "Estimate":
         """Back to bedrock."""

@@ -11,7 +11,7 @@ from remezon.source.source import MODEL_LN_SIGMA
 
 def inferred(measure: Measure, outlook: Outlook, pga: Estimate | None) -> Estimate:
     """On bedrock: the ground-motion model, moved by as much of PGA's departure from it as the two measures share."""
-    unknown = MODEL_LN_SIGMA**2 + outlook.distances.ln_spread**2 + np.zeros(len(outlook.places))
+    unknown = MODEL_LN_SIGMA**2 + outlook.ln_spread**2
     if pga is None:
         return Estimate(np.exp(outlook.ln_median(measure)), np.sqrt(unknown))
     shared, departure = correlation_with_pga(measure), np.log(pga.value) - outlook.ln_median(PGA)

@@ -1,6 +1,6 @@
 """The shapes by which one earthquake may depart from the ground-motion model, and the priors on them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -46,22 +46,29 @@ class Outlook:
 
     places: Places
     source: Source | None
+    medians: dict[Measure, Floats] = field(default_factory=dict)  # those that are known already
+    known_spread: Floats | None = None
+
+    @cached_property
+    def offsets_km(self) -> Floats:
+        assert self.source is not None
+        return self.places.east_north_km(self.source.event.epicentre)
 
     @cached_property
     def distances(self) -> Distances:
         assert self.source is not None
-        return self.source.distances(self.places)
+        return self.source.distances_at(self.offsets_km)
+
+    @property
+    def ln_spread(self) -> Floats:
+        """Of the distance, over the likely ruptures."""
+        return self.distances.ln_spread + np.zeros(len(self.places)) if self.known_spread is None else self.known_spread
 
     def ln_median(self, measure: Measure) -> Floats:
-        if measure not in self._medians:
-            self._medians[measure] = (
-                self.source.ln_median(measure, self.distances) if self.source else np.zeros(len(self.places))
-            )
-        return self._medians[measure]
-
-    @cached_property
-    def _medians(self) -> dict[Measure, Floats]:
-        return {}
+        if measure not in self.medians:
+            own = self.source.ln_median(measure, self.distances) if self.source else np.zeros(len(self.places))
+            self.medians[measure] = own
+        return self.medians[measure]
 
     @cached_property
     def shapes(self) -> Floats:
@@ -69,7 +76,7 @@ class Outlook:
         if self.source is None:
             return np.ones((1, len(self.places)))
         distance = self.source.saturated_km(self.distances)
-        offsets = self.places.east_north_km(self.source.event.epicentre).T
+        offsets = self.offsets_km.T
         rows = np.empty((6 + len(_BENDS), len(distance)))
         rows[0], rows[1], rows[2] = 1.0, np.log(distance / _PIVOT_KM), np.minimum(distance, _FARTHEST_KM) / 100
         rows[3:5] = offsets / np.sqrt((offsets**2).sum(axis=0) + max(self.source.depth_km, 5.0) ** 2)

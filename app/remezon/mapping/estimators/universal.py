@@ -122,8 +122,7 @@ class _Problem:
         if self._by_rupture is not None:
             return self._by_rupture
         assert self.source is not None
-        offsets = self.observations.places.east_north_km(self.source.event.epicentre)
-        return self.source.ln_median(self.observations.measure, self.source.possible.each(offsets))
+        return self.source.ln_median(self.observations.measure, self.source.possible.each(self.outlook.offsets_km))
 
 
 @dataclass(frozen=True, eq=False)

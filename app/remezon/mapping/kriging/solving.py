@@ -14,7 +14,7 @@ from remezon.runtime.cores import on_all_cores
 _Projection = Callable[[Floats, Floats], Floats]
 _CELLS_PER_TASK = 8192
 # So many points are kriged in single precision, to 1e-4 in ln, unless the nugget is too small a share to keep it sound.
-_A_GRID, _LEAST_NOISE = 4000, 0.01
+_A_GRID, _LEAST_NOISE = 2000, 0.01
 
 
 @dataclass(frozen=True, eq=False)

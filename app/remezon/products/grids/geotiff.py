@@ -30,7 +30,7 @@ def write(result: MapResult, folder: Path) -> None:
         estimate = field.estimates[measure]
         inferred = {"inferred": str(measure in result.shaking.inferred).lower()}
         bands = {measure.column: estimate.value, measure.sigma_column: estimate.sigma}
-        images = {name: field.image(band).astype(np.float32) for name, band in bands.items()}
+        images = {name: field.image(band, np.float32) for name, band in bands.items()}
         write_cog(folder / f"{measure.name}.tif", field.grid, images, np.nan, tags | inferred)
 
     def write_flags() -> None:
@@ -38,12 +38,12 @@ def write(result: MapResult, folder: Path) -> None:
             "extrapolated": field.extrapolated(result.shaking.leading),
             "amplification_assumed": field.site_assumed,
         }
-        images = {name: np.nan_to_num(field.image(flag), nan=_NO_FLAG).astype(np.uint8) for name, flag in flags.items()}
+        images = {name: field.image(flag, np.uint8, _NO_FLAG) for name, flag in flags.items()}
         write_cog(folder / "flags.tif", field.grid, images, _NO_FLAG, tags)
 
     on_all_cores(lambda measure: write_measure(measure) if measure else write_flags(), [None, *field.estimates])
     for measure, level in result.levels:
-        chance = field.image(field.estimates[measure].chance_over(level, measure)).astype(np.float32)
+        chance = field.image(field.estimates[measure].chance_over(level, measure), np.float32)
         write_cog(folder / f"{measure.chance_column(level)}.tif", field.grid, {"probability": chance}, np.nan, tags)
 
 
