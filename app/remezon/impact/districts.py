@@ -119,7 +119,7 @@ def _summed(gridded: Field, settled: Settled, stations: list[Peaks], stock: Sequ
     highest = dict(zip(values, table.max(axis=1).tolist(), strict=True))
     for measure in gridded.shaking.models:
         highest[measure] = max([highest[measure], *(each.values.get(measure, 0.0) for each in stations)])
-    beyond = np.count_nonzero(gridded.extrapolated(gridded.shaking.leading)[own]) / len(own)
+    beyond = int(np.count_nonzero(gridded.extrapolated(gridded.shaking.leading)[own])) / len(own)
     damaged, failed, weights = defaultdict[str, float](float), [], settled.people if settled.population else None
     for kind in stock:
         shares = []
