@@ -130,9 +130,10 @@ def whole_job(work: Path) -> bool:
     memory_mb = memory_of(f"remezon.make_map('{records}', region='lima').write('{work / 'ours'}', ['geotiff'])")
     small = memory_mb < MEMORY_TARGET_MB
     print(f"  peak memory {memory_mb:.0f} MB; target {MEMORY_TARGET_MB}: {'met' if small else 'MISSED'}")
-    command = [sys.executable, "-m", "remezon", "map", records, "--region", "lima", "--out", work / "ours"]
+    command = [sys.executable, "-m", "remezon", "map", records, "--region", "lima", "--out"]
+    options = {"grids": [work / "grids", "--products", "geotiff"], "all": [work / "all"]}
     run = partial(subprocess.run, check=True, capture_output=True)
-    cold = best_seconds({"grids": partial(run, [*command, "--products", "geotiff"]), "all": partial(run, command)}, 2)
+    cold = best_seconds({name: partial(run, [*command, *own]) for name, own in options.items()}, 4)
     ratio = cold["all"] / cold["grids"]
     verdict(
         f"  the cold command: {cold['grids']:.1f} s for the grids, {ratio:.1f} times that for every product",

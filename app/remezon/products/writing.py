@@ -1,5 +1,6 @@
 """Makes a map's products, one after another or on several cores. A fault in one that is not essential is a notice."""
 
+import gc
 import multiprocessing
 import os
 import shutil
@@ -41,6 +42,7 @@ def write_on_all_cores(
     groups = [[name for name in group if name in products] for group in _DRAWN[: core_count() - 1]]
     if result.field:
         assessment_of(result)  # once, for them all
+    gc.freeze()  # or a search for cycles would touch every object, and so copy its page
     apart, context = [], multiprocessing.get_context("fork")
     try:
         for names in filter(None, groups):

@@ -1,6 +1,7 @@
 """Lines of equal shaking in WGS 84, a file per measure."""
 
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import contourpy
 import numpy as np
@@ -17,10 +18,17 @@ from remezon.products.grids.geojson import DECIMALS, cut_at_180, write_collectio
 from remezon.products.scales import contour_levels
 
 _SMOOTHING_CELLS = 1.0  # or a line would trace the edge of every pixel of the site model
+_traced = WeakKeyDictionary[Field, dict[Measure, dict[float, list[Floats]]]]()
 
 
 def contour_lines(field: Field, measure: Measure) -> dict[float, list[Floats]]:
-    """For each level, its lines in the grid's coordinates."""
+    """For each level, its lines in the grid's coordinates. Several products ask, so they are kept with the field."""
+    if measure not in (traced := _traced.setdefault(field, {})):
+        traced[measure] = _trace(field, measure)
+    return traced[measure]
+
+
+def _trace(field: Field, measure: Measure) -> dict[float, list[Floats]]:
     values = field.estimates[measure].value
     image = field.image(values)
     mapped = ~np.isnan(image)

@@ -1,7 +1,6 @@
 """The cells as polygons in WGS 84, a file per measure."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +12,11 @@ from remezon.domain.arrays import Bools, Floats
 from remezon.domain.grid import Grid
 from remezon.domain.measure import Measure
 from remezon.mapping.result import MapResult
+from remezon.products.grids.numerals import numerals, significant
 from remezon.products.labels import edition_of, labels_of
 
 DECIMALS = 5  # of a degree: about a metre
-_CELLS_AT_ONCE = 20_000
+_CELLS_AT_ONCE = 4_000
 
 
 def write(result: MapResult, folder: Path) -> None:
@@ -31,12 +31,19 @@ def cell_features(
     measure: Measure, geometries: list[bytes], values: Floats, sigmas: Floats, extrapolated: Bools
 ) -> Iterator[bytes]:
     """In batches, with the GeoTIFF's precision."""
-    names = measure.column.encode(), measure.sigma_column.encode()
-    template = b'{"type":"Feature","geometry":%%b,"properties":{"%b":%%.5g,"%b":%%.3f,"extrapolated":%%b}}' % names
-    flags = [b"true" if flag else b"false" for flag in extrapolated.tolist()]
-    cells = zip(geometries, values.astype("f4").tolist(), sigmas.astype("f4").tolist(), flags, strict=True)
-    while batch := [template % cell for cell in islice(cells, _CELLS_AT_ONCE)]:
-        yield b",\n".join(batch)
+    opening, names = b'{"type":"Feature","geometry":', (measure.column.encode(), measure.sigma_column.encode())
+    feature = [b",\n" + opening, b"", b',"properties":{"%b":' % names[0], b"", b',"%b":' % names[1], b"", b""]
+    endings = b',"extrapolated":false}}', b',"extrapolated":true}}'
+    values, sigmas = (each.astype("f4").astype(float) for each in (values, sigmas))
+    for first in range(0, len(geometries), _CELLS_AT_ONCE):
+        own = slice(first, first + _CELLS_AT_ONCE)
+        pieces = feature * len(geometries[own])
+        pieces[1 :: len(feature)] = geometries[own]
+        pieces[3 :: len(feature)] = numerals(significant(values[own], 5))
+        pieces[5 :: len(feature)] = numerals(sigmas[own].round(3))
+        pieces[6 :: len(feature)] = [endings[flag] for flag in extrapolated[own].tolist()]
+        pieces[0] = opening
+        yield b"".join(pieces)
 
 
 def collection(labels: Mapping[str, object], features: Iterable[bytes]) -> Iterator[bytes]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyogrio.raw
 import shapely
+from numpy.typing import NDArray
 
+from remezon.domain.arrays import Floats
 from remezon.domain.documents import Json
 from remezon.mapping.result import MapResult
 from remezon.products.grids.contours import contour_geometries
@@ -20,11 +21,9 @@ def write(result: MapResult, folder: Path) -> None:
     field, grid = result.gridded, result.gridded.grid
     labels = {name: str(value).lower() for name, value in labels_of(result).items()}
 
-    def layer(name: str, kind: str, shapes: Any, columns: Json, crs: str = "EPSG:4326") -> None:
+    def layer(name: str, kind: str, wkb: NDArray[np.object_], columns: Json, crs: str = "EPSG:4326") -> None:
         options = {"layer": name, "driver": "GPKG", "geometry_type": kind, "crs": crs, "layer_metadata": labels}
-        pyogrio.raw.write(
-            str(folder / "map.gpkg"), shapely.to_wkb(shapes), list(columns.values()), list(columns), **options
-        )
+        pyogrio.raw.write(str(folder / "map.gpkg"), wkb, list(columns.values()), list(columns), **options)
 
     rows, columns = np.divmod(np.flatnonzero(field.mapped), grid.columns)
     x, y, half = grid.x_m[columns], grid.y_m[rows], grid.cell_m / 2
@@ -32,16 +31,30 @@ def write(result: MapResult, folder: Path) -> None:
     for measure, estimate in field.estimates.items():
         values |= {measure.column: estimate.value.astype("f4"), measure.sigma_column: estimate.sigma.astype("f4")}
     values["extrapolated"] = field.extrapolated(result.shaking.leading)
-    layer("cells", "Polygon", shapely.box(x - half, y - half, x + half, y + half), values, grid.crs)
+    layer("cells", "Polygon", _squares(x, y, half), values, grid.crs)
     contours = [(m, level, lines) for m in field.estimates for level, lines in contour_geometries(field, m).items()]
     if contours:
         about = [{"measure": measure.column, "level": level} for measure, level, _ in contours]
-        layer("contours", "MultiLineString", [shapely.geometry.shape(lines) for *_, lines in contours], _columns(about))
+        layer(
+            "contours",
+            "MultiLineString",
+            shapely.to_wkb([shapely.geometry.shape(lines) for *_, lines in contours]),
+            _columns(about),
+        )
     tables = {"stations": station_rows(result), "districts": district_rows(result), "facilities": facility_rows(result)}
     for name, table in tables.items():
         if placed := [row for row in table if row["latitude"] is not None]:
             points = shapely.points([(row["longitude"], row["latitude"]) for row in placed])
-            layer(name, "Point", points, _columns(placed))
+            layer(name, "Point", shapely.to_wkb(points), _columns(placed))
+
+
+def _squares(x: Floats, y: Floats, half: float) -> NDArray[np.object_]:
+    """In well-known binary: little-endian polygons, of one ring of five points."""
+    corners = half * np.array([(1, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)])
+    squares = np.empty(len(x), [("order", "u1"), ("head", "<u4", 3), ("ring", "<f8", corners.shape)])
+    squares["order"], squares["head"] = 1, (shapely.GeometryType.POLYGON, 1, len(corners))
+    squares["ring"] = np.column_stack([x, y])[:, None] + corners
+    return squares.view(f"V{squares.itemsize}").astype(object)
 
 
 def _columns(rows: Sequence[Row]) -> Json:

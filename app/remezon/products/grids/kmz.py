@@ -9,7 +9,7 @@ from lxml import etree
 
 from remezon.domain.places import Position
 from remezon.mapping.result import MapResult
-from remezon.products.grids.geographic import Nodes, cells_under
+from remezon.products.grids.geographic import Nodes, cells_of_pixels
 from remezon.products.grids.overlay import classes_of, png_of
 from remezon.products.labels import add, banner_of
 from remezon.products.scales import shades_of
@@ -17,7 +17,7 @@ from remezon.products.scales import shades_of
 
 def write(result: MapResult, folder: Path) -> None:
     field, nodes = result.gridded, Nodes.over(result.gridded.grid, 2)
-    cells, half = cells_under(field.grid, nodes.places).reshape(nodes.shape), nodes.step / 2
+    cells, half = cells_of_pixels(field.grid, nodes.latitudes, nodes.longitudes), nodes.step / 2
     box = {"north": nodes.latitudes[0] + half, "south": nodes.latitudes[-1] - half}
     box |= {"east": nodes.longitudes[-1] + half, "west": nodes.longitudes[0] - half}
     root = etree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")

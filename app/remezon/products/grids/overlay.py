@@ -15,9 +15,8 @@ from PIL import Image
 from remezon.domain.arrays import Floats, Indices
 from remezon.domain.grid import Grid
 from remezon.domain.measure import MMI
-from remezon.domain.places import Places
 from remezon.mapping.result import MapResult
-from remezon.products.grids.geographic import cells_under
+from remezon.products.grids.geographic import cells_of_pixels
 from remezon.products.labels import banner_of
 from remezon.products.scales import Scale, shades_of
 
@@ -47,12 +46,7 @@ def _tile_cells(grid: Grid, zoom: int, x: int, y: int) -> Indices:
     across = (np.arange(TILE) + 0.5) / TILE
     longitudes = (x + across) / 2**zoom * 360 - 180
     latitudes = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + across) / 2**zoom))))
-    west, south, east, north = grid.bounds
-    near = np.outer((latitudes > south) & (latitudes < north), (longitudes - west) % 360 < (east - west) % 360)
-    rows, columns = np.nonzero(near)
-    cells = np.full((TILE, TILE), -1, np.intp)
-    cells[near] = cells_under(grid, Places(latitudes[rows], longitudes[columns]))
-    return cells
+    return cells_of_pixels(grid, latitudes, longitudes)
 
 
 def whole(grid: Grid, scale: Scale, classes: NDArray[np.uint8]) -> bytes:
@@ -67,8 +61,7 @@ def mercator_cells(grid: Grid) -> NDArray[np.int32]:
     top, bottom = np.arcsinh(np.tan(np.radians([north, south])))
     latitudes = np.degrees(np.arctan(np.sinh(top + (np.arange(rows) + 0.5) / rows * (bottom - top))))
     longitudes = west + (np.arange(columns) + 0.5) / columns * ((east - west) % 360)
-    cells = cells_under(grid, Places(np.repeat(latitudes, columns), np.tile(longitudes, rows)))
-    return cells.reshape(rows, columns).astype(np.int32)
+    return cells_of_pixels(grid, latitudes, longitudes).astype(np.int32)
 
 
 def _tiles_over(grid: Grid, zoom: int) -> list[tuple[int, int]]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from remezon.domain.arrays import Floats
 from remezon.domain.catalogue import words_in
@@ -17,13 +17,15 @@ from remezon.mapping.kriging.variogram import empirical_semivariances
 from remezon.mapping.result import MapResult
 from remezon.mapping.shaking import MeasureModel
 from remezon.products.briefing import short_number, shortened
-from remezon.products.reports.figures import ACCENT, ALERT, HEADING_IN, INK, MUTED, new_figure, save
+from remezon.products.reports.figures import ACCENT, ALERT, HEADING_IN, INK, MUTED, new_figure, plainly_lettered, save
 from remezon.source.rupture import Distances
 from remezon.source.source import MODEL_LN_SIGMA
 
 _MOST_PANELS = 6
+_TALLEST_BAR = 0.3  # of a panel's height
 
 
+@plainly_lettered
 def write(result: MapResult, folder: Path) -> None:
     words = words_in(result.language)
     models = list(result.shaking.models.values())[:_MOST_PANELS]
@@ -111,13 +113,12 @@ def _draw_variogram(words: Callable[..., str], axes: Axes, model: MeasureModel) 
     distances, semivariances, pairs = empirical_semivariances(model.observations.places.xyz_km, model.fit.residuals)
     reach_km = 1.08 * distances.max(initial=1.0) if distances.size else 50.0
     line_km = np.linspace(0, reach_km, 200)
-    bars = axes.twinx()
-    bars.bar(distances, pairs, reach_km / 24, color="#d9dde3")
-    bars.set_ylim(0, 3 * pairs.max(initial=1))
-    bars.yaxis.set_major_locator(MaxNLocator(integer=True))
-    bars.set_ylabel(words("pair_bars"), color=MUTED, size=8)
-    bars.tick_params(labelsize=8, colors=MUTED)
-    axes.set(zorder=2, facecolor="none")
+    if distances.size:
+        heights, upward = _TALLEST_BAR * pairs / pairs.max(), axes.get_xaxis_transform()
+        axes.vlines(distances, 0, heights, transform=upward, color="#d9dde3", lw=9, zorder=0, label=words("pair_bars"))
+        top = distances[pairs.argmax()], _TALLEST_BAR + 0.01
+        axes.text(*top, str(pairs.max()), transform=upward, ha="center", size=8, color=MUTED)
+    axes.locator_params(nbins=5)
     axes.plot(line_km, model.fit.variogram.semivariance(line_km), color=INK, label=words("fitted"))
     axes.plot(distances, semivariances, "o", color=ACCENT, label=words("pairs"))
     measure = model.observations.measure

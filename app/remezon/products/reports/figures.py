@@ -3,8 +3,11 @@
 import warnings
 from pathlib import Path
 
+from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from remezon.mapping.result import MapResult
 from remezon.products.briefing import Briefing
@@ -13,6 +16,10 @@ from remezon.products.labels import banner_of
 INK, MUTED, ALERT, ACCENT = "#1c2330", "#5b6472", "#a3162b", "#1f5fa8"
 DPI = 130
 MARGIN_IN, HEADING_IN = 0.55, 1.15
+
+
+# For functions that draw. Text is most of a picture's work, and one font without hinting is the quickest to set.
+plainly_lettered = rc_context({"font.family": "DejaVu Sans", "text.hinting": "no_hinting"})
 
 
 def new_figure(result: MapResult, title: str, width_in: float, height_in: float) -> Figure:
@@ -37,4 +44,12 @@ def new_figure(result: MapResult, title: str, width_in: float, height_in: float)
 def save(figure: Figure, path: Path) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        figure.savefig(path, metadata={"Creator" if path.suffix == ".pdf" else "Software": "remezon"})
+        if path.suffix == ".pdf":
+            figure.savefig(path, metadata={"Creator": "remezon"})
+            return
+        canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
+        pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
+    # With no alpha, a light compression gives as small a file as Matplotlib's own, in half the time.
+    (about := PngInfo()).add_text("Software", "remezon")
+    image = Image.frombuffer("RGBA", size, pixels).convert("RGB")
+    image.save(path, "PNG", compress_level=3, dpi=(figure.dpi, figure.dpi), pnginfo=about)

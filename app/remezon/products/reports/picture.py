@@ -13,7 +13,7 @@ from remezon.domain.defects import Status
 from remezon.domain.measure import MMI, Measure
 from remezon.mapping.result import MapResult
 from remezon.products.briefing import Briefing
-from remezon.products.reports.figures import HEADING_IN, INK, MARGIN_IN, MUTED, new_figure, save
+from remezon.products.reports.figures import HEADING_IN, INK, MARGIN_IN, MUTED, new_figure, plainly_lettered, save
 from remezon.products.reports.map_drawing import COAST, HATCH, HATCH_COLOUR, MARKERS, SEA, draw_map
 from remezon.products.scales import ROMAN, legend_of, levels_of
 from remezon.products.source import front_of, shown_estimate
@@ -27,6 +27,7 @@ def write(result: MapResult, folder: Path) -> None:
             write_picture(result, measure, folder / f"{measure.name}.png")
 
 
+@plainly_lettered
 def write_picture(result: MapResult, measure: Measure, path: Path) -> None:
     grid = result.gridded.grid
     map_width, map_height = np.array([grid.columns, grid.rows]) * _MAP_IN / max(grid.shape)

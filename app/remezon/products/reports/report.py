@@ -20,7 +20,7 @@ from remezon.impact.facilities import LIKELY_ENOUGH
 from remezon.mapping.result import MapResult
 from remezon.products.briefing import Briefing, short_number, shortened
 from remezon.products.labels import banner_of
-from remezon.products.reports.figures import ALERT, INK, MUTED, save
+from remezon.products.reports.figures import ALERT, INK, MUTED, plainly_lettered, save
 from remezon.products.reports.map_drawing import HATCH, HATCH_COLOUR, draw_map
 from remezon.products.reports.picture import class_names, write_picture
 from remezon.products.scales import ROMAN, colours_of, intensity_figure, level_of
@@ -97,6 +97,7 @@ def _footer(briefing: Briefing) -> str:
     return f"{made}.  {briefing.words('credit')}"
 
 
+@plainly_lettered
 def write(result: MapResult, folder: Path) -> None:
     briefing, measure = Briefing(result), result.shaking.measures[-1]
     _Page(briefing).draw(measure, folder / "report.pdf")

@@ -19,6 +19,7 @@ from remezon.domain.units import GAL_PER_G
 from remezon.mapping.result import MapResult
 from remezon.products.grids.contours import contour_geometries
 from remezon.products.grids.geographic import Nodes, cells_under
+from remezon.products.grids.numerals import lines, significant
 from remezon.products.labels import labels_of, xml_text
 from remezon.products.scales import colours_of, levels_of
 from remezon.products.tables import rounded
@@ -101,9 +102,9 @@ def _write_grids(result: MapResult, nodes: Nodes, folder: Path) -> None:
         ~field.mapped.reshape(field.grid.shape), return_distances=False, return_indices=True
     )
     on_land = np.ravel_multi_index(tuple(nearest), field.grid.shape).ravel()[
-        cells_under(field.grid, nodes.places, True)
+        cells_under(field.grid, *field.grid.project(nodes.places), clamp=True)
     ]
-    slots = (np.cumsum(field.mapped) - 1)[on_land]
+    slots = field.slots[on_land]
     values, sigmas = {}, {}
     for measure in sorted(field.estimates, key=lambda measure: measure != MMI):
         if tag := _tag(measure):
@@ -129,15 +130,12 @@ def _write_grid(result: MapResult, nodes: Nodes, layers: dict[tuple[str, str], F
     for index, (name, unit) in enumerate([("LON", "dd"), ("LAT", "dd"), *layers], 1):
         etree.SubElement(root, "grid_field", index=str(index), name=name, units=unit)
     head = etree.tostring(root, encoding="unicode", pretty_print=True).rpartition("</shakemap_grid>")[0]
-    table, line = (
-        np.column_stack([places.longitudes, places.latitudes, *layers.values()]),
-        "%.4f %.4f" + " %.4g" * len(layers),
-    )
-    with path.open("w", encoding="utf-8") as file:
-        file.write(f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n{head}<grid_data>\n')
-        for rows in np.array_split(table, len(table) // 20_000 + 1):
-            file.write(f"{line}\n" * len(rows) % tuple(rows.ravel().tolist()))
-        file.write("</grid_data>\n</shakemap_grid>\n")
+    degrees = [places.longitudes.round(4), places.latitudes.round(4)]
+    table = np.column_stack([*degrees, *(significant(layer, 4) for layer in layers.values())])
+    with path.open("wb") as file:
+        file.write(f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n{head}<grid_data>\n'.encode())
+        file.writelines(map(lines, np.array_split(table, len(table) // 10_000 + 1)))
+        file.write(b"</grid_data>\n</shakemap_grid>\n")
 
 
 def _contours(result: MapResult, measure: Measure) -> Json:
