@@ -26,7 +26,7 @@ from remezon.products.grids.geotiff import write_cog
 from remezon.readers.contents import Hints
 from remezon.readers.formats import read_inputs
 from remezon.readers.region import read_region
-from remezon.runtime.cores import core_count, on_all_cores
+from remezon.runtime.cores import core_count, on_all_cores, one_blas_thread
 from remezon.runtime.kernels import summing_kernel
 from remezon.runtime.tiles import ROW_BYTES, ROWS, multiply_tile
 from remezon.source import locating
@@ -41,11 +41,12 @@ def _multiply_and_add(tile: Floats, right: Floats, product: Floats, rounds: int)
 
 
 def near_the_limit(operations: float, seconds: float, cores: int, kind: type) -> None:
-    """The limit is that of fused multiply-adds in vector registers, with all their operands in the nearest cache."""
-    lanes, rounds = ROW_BYTES // np.dtype(kind).itemsize, 20_000
+    """The limit is the fastest that multiply-adds run in cache: by BLAS, which may have an old kernel, or by ours."""
+    lanes, rounds, square = ROW_BYTES // np.dtype(kind).itemsize, 20_000, np.ones((768, 768), kind)
     arrays = np.ones((128, ROWS), kind), np.ones((128, lanes), kind), np.ones((ROWS, lanes), kind)
-    took_s = best_seconds({"": partial(_multiply_and_add, *arrays, rounds)}, 5)[""]
-    limit = 2 * 128 * ROWS * lanes * rounds / took_s * cores
+    with one_blas_thread():
+        took_s = best_seconds({"ours": partial(_multiply_and_add, *arrays, rounds), "BLAS": lambda: square @ square}, 5)
+    limit = 2 * cores * max(128 * ROWS * lanes * rounds / took_s["ours"], len(square) ** 3 / took_s["BLAS"])
     print(f"  {operations / seconds / 1e9:.0f} Gflop/s, {operations / seconds / limit:.0%} of the machine's limit")
 
 
@@ -66,7 +67,7 @@ def spectra() -> bool:
         "pyRotd": partial(pyrotd.calc_spec_accels, 1 / rate_hz, gal, 1 / periods),
     }
     fast = report("PSA, 501 periods, 36,000 samples, one core", seconds := best_seconds(rivals, 9), "lfilter loop", 20)
-    near_the_limit(10 * 501 * 36_000, seconds["remezon"], 1, np.float64)  # four multiply-adds, a size and a maximum
+    near_the_limit(8 * 501 * 36_000, seconds["remezon"], 1, np.float64)  # four multiply-adds a sample
     return fast
 
 

@@ -1,5 +1,7 @@
 """Which cells are land, and which lie beyond what the stations can vouch for."""
 
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,8 +25,19 @@ def affine_of(grid: Grid) -> Affine:
 
 def land_cells(grid: Grid, land: Any, stations: Places) -> Bools:
     """Flat. Any cell that land touches counts, so that no shore is left without a value."""
-    points = shapely.points(*grid.project(stations))
-    shapes = [shape for shape in (land, *shapely.buffer(points, ASHORE_M, quad_segs=2)) if not shape.is_empty]
+    points, touched = shapely.points(*grid.project(stations)), _touched_by_land(grid, land)
+    shore_near = points[~shapely.contains(land, shapely.buffer(points, ASHORE_M, cap_style="square"))]
+    return touched | _touched(grid, shapely.buffer(shore_near, ASHORE_M, quad_segs=2))
+
+
+@lru_cache(maxsize=2)
+def _touched_by_land(grid: Grid, land: Any) -> Bools:
+    return _touched(grid, [land])
+
+
+def _touched(grid: Grid, shapes: Iterable[Any]) -> Bools:
+    if not (shapes := [shape for shape in shapes if not shape.is_empty]):
+        return np.zeros(grid.size, bool)
     return rasterize(shapes, grid.shape, transform=affine_of(grid), all_touched=True, dtype="uint8").ravel() > 0
 
 
@@ -35,7 +48,9 @@ def extrapolated(places: Places, stations: Places) -> Bools:
     crs = local_crs(stations)
     hull = shapely.multipoints(np.column_stack(project(stations, crs))).convex_hull.buffer(HULL_MARGIN_M)
     shapely.prepare(hull)
-    inside = shapely.contains_xy(hull, *project(places, crs))
+    (x, y), (west, south, east, north) = project(places, crs), hull.bounds
+    inside = (x > west) & (x < east) & (y > south) & (y < north)
+    inside[inside] = shapely.contains_xy(hull, x[inside], y[inside])
     tree = KDTree(stations.xyz_km)
     spacings: Floats = tree.query(stations.xyz_km, k=2)[0][:, 1]
     gap_km = max(LEAST_GAP_KM, 2 * float(np.median(spacings)))

@@ -41,7 +41,7 @@ def write(result: MapResult, folder: Path) -> None:
         images = {name: field.image(flag, np.uint8, _NO_FLAG) for name, flag in flags.items()}
         write_cog(folder / "flags.tif", field.grid, images, _NO_FLAG, tags)
 
-    on_all_cores(lambda measure: write_measure(measure) if measure else write_flags(), [None, *field.estimates])
+    on_all_cores(lambda measure: write_measure(measure) if measure else write_flags(), [*field.estimates, None])
     for measure, level in result.levels:
         chance = field.image(field.estimates[measure].chance_over(level, measure), np.float32)
         write_cog(folder / f"{measure.chance_column(level)}.tif", field.grid, {"probability": chance}, np.nan, tags)
