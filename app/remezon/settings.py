@@ -151,15 +151,6 @@ class Settings(BaseSettings):
         return self.takes_sensors or bool(self.seedlink or self.shakes)
 
     @property
-    def brokers(self) -> list[str]:
-        """Their addresses, with no password."""
-        brokers = [urlsplit(url, allow_fragments=False) for url in self.mqtt]
-        return [
-            f"{each.scheme}://{each.hostname}:{each.port or (8883 if each.scheme == 'mqtts' else 1883)}"
-            for each in brokers
-        ]
-
-    @property
     def inbox(self) -> Path:
         return self.data / "inbox"
 

@@ -4,9 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
+from scipy.integrate import cumulative_trapezoid
 
-from remezon.motion.conditioning import highpassed
+from remezon.motion.conditioning import highpassed_together
 from remezon.motion.oscillators import pseudo_accelerations
+from remezon.motion.outline import outline_of
 from tests.kit import burst, only_row, stream, three
 
 pyrotd.processes = 1
@@ -36,11 +38,25 @@ def test_the_vector_kernel_equals_a_plain_filter_at_any_size(count, samples):
         assert found[index] == pytest.approx(np.abs(signal.lfilter(b[0], a, gal)).max(), rel=1e-6)
 
 
-def test_the_high_pass_equals_scipys():
-    gal = burst() + 3
+@given(st.lists(st.integers(2100, 8000), min_size=1, max_size=5))
+def test_the_high_pass_equals_scipys_for_signals_of_any_lengths_together(lengths):
+    signals, scales = [burst(seed=n)[:length] + 3 for n, length in enumerate(lengths)], range(1, len(lengths) + 1)
     sections = signal.butter(4, 0.1, "highpass", fs=100, output="sos")
-    expected = signal.sosfilt(sections, signal.sosfilt(sections, np.pad(signal.detrend(gal), 3000))[::-1])[::-1]
-    np.testing.assert_allclose(highpassed(gal, 100.0, 0.1), expected, atol=1e-7)
+    for gal, scale, ours in zip(signals, scales, highpassed_together(signals, scales, 100.0, 0.1), strict=True):
+        forward = signal.sosfilt(sections, np.pad(signal.detrend(scale * gal), 3000))
+        expected = signal.sosfilt(sections, forward[::-1])[::-1]
+        np.testing.assert_allclose(ours.samples, expected, atol=1e-6)
+        assert ours.peak == pytest.approx(np.abs(expected).max())
+        assert ours.peak_of_integral == pytest.approx(np.abs(cumulative_trapezoid(expected, dx=0.01)).max(), rel=1e-5)
+
+
+@given(st.integers(8, 3000), st.integers(8, 200))
+def test_an_outline_equals_numpys(count, block):
+    gal = np.random.default_rng(count).normal(5, 1, count) * np.hanning(count) - 2
+    ours, block = outline_of(gal, block), min(block, count)
+    blocks = [gal[min(first, count - block) :][:block] for first in range(0, count, block)]
+    np.testing.assert_allclose(ours.envelope, np.std(blocks, axis=1), atol=1e-9)
+    assert (ours.top, ours.bottom, ours.peak) == (gal.max(), gal.min(), np.abs(gal).argmax())
 
 
 def test_any_period_and_each_horizontal_definition_match_pyrotd():

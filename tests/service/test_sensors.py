@@ -110,6 +110,7 @@ def test_a_device_is_enrolled_on_the_page_writes_only_its_own_data_and_is_revoke
     until(lambda: post("box7") == 202 and states(stack)["box7"] == "live", pause_s=1)
     (public,) = (each for each in stack.get("/stations", limit=999)["items"] if each["id"] == "box7")
     assert 0 < abs(public["latitude"] - float(tapped)) < 0.0013  # its cell, and not its address
+    assert 'remezon_sensor_drops_total{reason="no_position"}' in stack.http.get(f"{stack.url}/metrics").text
     assert post("box8") == 403 and stack.http.get("/devices", headers=token).status_code == 401
     assert stack.http.post("/packets", json={"device_id": "box7", "x": [0] * 200_000}, headers=token).status_code == 413
     stack.send("DELETE", "/devices/box7")
@@ -146,6 +147,13 @@ def test_a_sensor_cannot_flood_or_speak_on_anothers_topic():
     (heard := Sensors()).placed = {"one", "two"}
     assert not list(heard.hear("traces/two", quiet("one", 1.7e9)))
     assert 290 < sum(len(list(heard.hear("traces/one", quiet("one", 1.7e9 + n)))) for n in range(1000)) < 320
+    assert not [*heard.hear("traces/one", b"{"), *heard.hear("traces/three", quiet("three", 1.7e9))]
+    assert heard.dropped == {
+        "on_anothers_topic": 1,
+        "too_fast": pytest.approx(695, abs=15),
+        "unreadable": 1,
+        "no_position": 1,
+    }
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -96,6 +96,8 @@ class _FromDatabase(Collector):
         servers = servers_of(mark(connection, "links"), settings)
         sending = GaugeMetricFamily("remezon_seedlink_sending", "1 while data comes from a server", labels=["server"])
         yield _filled(sending, [(each["address"], each["sending"]) for each in servers])
+        dropped = CounterMetricFamily("remezon_sensor_drops", "Low-cost sensors' unused messages", labels=["reason"])
+        yield _filled(dropped, (mark(connection, "dropped") or {}).items())
         quiet = bool((mark(connection, "network") or {}).get("quiet"))
         yield GaugeMetricFamily("remezon_network_quiet", "1 while most live stations are silent", quiet)
 

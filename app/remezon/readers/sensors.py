@@ -4,7 +4,7 @@ import hashlib
 import re
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 import numpy as np
@@ -16,6 +16,21 @@ SHAKE_RATE_HZ = 100.0
 _DATAGRAM = re.compile(rb"\{'(EN[ENZ])',\s*(\d{9,10}(?:\.\d+)?)((?:,\s*-?\d{1,9}){1,200})\s*\}\s*")
 
 
+class BrokerAddress(NamedTuple):
+    scheme: str
+    host: str
+    port: int
+
+    @classmethod
+    def of(cls, url: str) -> "BrokerAddress":
+        parts = urlsplit(url, allow_fragments=False)
+        return cls(parts.scheme, parts.hostname or "", parts.port or (8883 if parts.scheme == "mqtts" else 1883))
+
+    def __str__(self) -> str:
+        """It holds no password, and so may be shown."""
+        return f"{self.scheme}://{self.host}:{self.port}"
+
+
 class Broker:
     """mqtt[s]://[USER:PASSWORD@]HOST[:PORT][/TOPIC][?ca=FILE]. It reconnects by itself."""
 
@@ -24,18 +39,15 @@ class Broker:
         from paho.mqtt import client, enums
 
         parts = urlsplit(url, allow_fragments=False)
-        secure, name = (
-            parts.scheme == "mqtts",
-            session and f"remezon{hashlib.sha256(session.encode()).hexdigest()[:16]}",
-        )
-        self._host, self._port = parts.hostname or "", parts.port or (8883 if secure else 1883)
-        self.address, self.topic = f"{parts.scheme}://{self._host}:{self._port}", unquote(parts.path[1:]) or "#"
+        name = session and f"remezon{hashlib.sha256(session.encode()).hexdigest()[:16]}"
+        self._at = BrokerAddress.of(url)
+        self.address, self.topic = str(self._at), unquote(parts.path[1:]) or "#"
         self.heard_s, self.problem = 0.0, ""
         self.client = client.Client(enums.CallbackAPIVersion.VERSION2, name, clean_session=not session)
         self.client.reconnect_delay_set(1, 2)
         if parts.username:
             self.client.username_pw_set(unquote(parts.username), unquote(parts.password or ""))
-        if secure:
+        if self._at.scheme == "mqtts":
             self.client.tls_set(dict(parse_qsl(parts.query)).get("ca"))
 
     def listen(self, receive: Callable[[str, bytes], None]) -> None:
@@ -60,7 +72,7 @@ class Broker:
 
         self.client.on_connect, self.client.on_connect_fail = on_connect, on_failure
         self.client.suppress_exceptions = True
-        self.client.connect_async(self._host, self._port, keepalive=15)
+        self.client.connect_async(self._at.host, self._at.port, keepalive=15)
         self.client.loop_start()
 
     def stop(self) -> None:

@@ -251,13 +251,14 @@ class Ingestor:
                 )  # the real last
                 for name, own in _health(network, shift_s is not None).items()
             }
-            new = self._sensors.names - self._sensors.enrolled.keys()
+            new, dropped = self._sensors.names - self._sensors.enrolled.keys(), dict(self._sensors.dropped)
         links = {each.server.address: [each.heard_s, each.problem] for each in self.links}
         self._episodes = dict(list(self._episodes.items())[-KEPT_EPISODES:])
         with self._service.db.writing() as connection:
             for feed, bookmark in checkpoints.items():
                 set_mark(connection, f"seedlink {feed.address}", {"feed": feed.name, **bookmark._asdict()})
             set_mark(connection, "links", links | {each.address: [each.heard_s, each.problem] for each in self.brokers})
+            set_mark(connection, "dropped", dropped)
             if new:
                 devices.note_heard(connection, new)
             if self._episodes != self._saved:

@@ -3,9 +3,8 @@
 import math
 import struct
 import time
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -63,42 +62,51 @@ class _Sensor:
         return device_s - self.error_s
 
 
+class _DroppedError(Exception):
+    """Its text is the reason."""
+
+
 class Sensors:
     def __init__(self) -> None:
         self.enrolled: dict[str, DeviceRow] = {}
         self.placed: set[str] = set()
         self.names: set[str] = set()  # of all that were heard
+        self.dropped = Counter[str]()  # messages, by reason
         self._unplaced = set[str]()
         self._sensors = defaultdict[float | None, defaultdict[str, _Sensor]](lambda: defaultdict(_Sensor))
 
     def hear(self, topic: str, payload: bytes) -> Iterator[Heard]:
         """A packet, or a list of them. Nothing comes of one that is not sound, or of a sensor that has no place."""
-        with suppress(RemezonError, ValueError, TypeError):
+        try:
             data = orjson.loads(payload.rstrip(b"\0")) if len(payload) <= LARGEST_BYTES else None
             for each in data if isinstance(data, list) else [data]:
                 yield from self._heard(topic.rpartition("/")[2], each)
+        except _DroppedError as error:
+            self.dropped[str(error)] += 1
+        except (RemezonError, ValueError, TypeError):
+            self.dropped["unreadable"] += 1
 
     def _heard(self, sender: str, data: Any) -> Iterator[Heard]:
         found, shift_s = packet_of(data), float(data["drill_shift_s"]) if "drill_shift_s" in data else None
         name, row = found.device, self.enrolled.get(found.device)
-        anothers = sender != name and (sender in self.enrolled or sender in self.placed)
-        if (
-            anothers
-            or (row and row.revoked)
-            or (shift_s not in self._sensors and shift_s and len(self._sensors) > MOST_DRILLS)
-        ):
-            raise ValueError
+        if sender != name and (sender in self.enrolled or sender in self.placed):
+            raise _DroppedError("on_anothers_topic")
+        if row and row.revoked:
+            raise _DroppedError("revoked")
+        if shift_s and shift_s not in self._sensors and len(self._sensors) > MOST_DRILLS:
+            raise _DroppedError("too_many_drills")
         if name not in self.placed:
             self._unplaced -= self.placed
             if len(self._unplaced) < MOST_UNPLACED:
                 self._unplaced.add(name)
                 self.names.add(name)
+            self.dropped["no_position"] += 1
             return
         self.names.add(name)
         sensor, length_s = self._sensors[shift_s][name], found.gal.shape[1] / found.rate_hz
         arrived_s = time.time() if math.isnan(found.arrived_s) else found.arrived_s
         if not sensor.may_send(length_s, arrived_s):
-            raise ValueError
+            raise _DroppedError("too_fast")
         end_s = sensor.true_time_s(found.device_s, arrived_s)
         # Stamps jitter and the stated rate is off, so a packet that about follows the last one does follow it.
         start_s = sensor.end_s if abs(end_s - length_s - sensor.end_s) < length_s / 2 else end_s - length_s

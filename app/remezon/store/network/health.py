@@ -3,6 +3,7 @@
 import time
 
 from remezon.domain.documents import Json
+from remezon.readers.sensors import BrokerAddress
 from remezon.settings import Settings
 
 _LATE_S, _AHEAD_S = 30.0, 10.0
@@ -21,7 +22,8 @@ def health_of(noted: Json, quiet_s: float) -> Json:
 
 def servers_of(noted: Json | None, settings: Settings) -> list[Json]:
     """Each SeedLink server and MQTT broker, and whether it is sending. To be connected is not enough."""
-    addresses = [spec.removeprefix("tls://").partition("/")[0] for spec in settings.seedlink] + settings.brokers
+    addresses = [spec.removeprefix("tls://").partition("/")[0] for spec in settings.seedlink]
+    addresses += [str(BrokerAddress.of(url)) for url in settings.mqtt]
     servers = []
     for address in addresses or noted or ():
         heard_s, problem = (noted or {}).get(address, (None, ""))
