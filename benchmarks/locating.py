@@ -1,13 +1,14 @@
-"""The network's own source, against the agencies': python -m benchmarks.locating [tables|lima|records]..."""
+"""The network's own source, against the agencies': python -m benchmarks.locating [tables|others|lima|records]..."""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from benchmarks import lima, networks
-from benchmarks.cases import Case, earthquake, held_out, mapped, scored_names
+from benchmarks.cases import Case, earthquake, held_out, italy, mapped, scored_names
 from benchmarks.timing import best_seconds
 from remezon import pipeline
 from remezon.domain.estimate import SourceEstimate
@@ -18,6 +19,8 @@ from remezon.mapping.site_models import region_terms, siting_for
 from remezon.readers.region import read_region
 from remezon.source.locating import _located
 from remezon.source.model import Model
+
+_DENSE = 40  # stations
 
 
 def misses(found: SourceEstimate, true: Event) -> tuple[float, float, bool, bool]:
@@ -37,6 +40,32 @@ def _far_half(case: Case) -> list[float]:
     return [located.rmse, alone.rmse, alone.coverage, *misses(found, case.event)]
 
 
+def _thinned(case: Case, seed: int) -> Case:
+    kept = np.random.default_rng(seed).random(len(case.stations)) > 0.1
+    return replace(case, stations=list(compress(case.stations, kept)), folds=case.folds[kept])
+
+
+def others() -> bool:
+    """The search is random, so one run can be lucky. Each of these runs lacks a different tenth of the stations."""
+    sets = {
+        "The tables": list(map(earthquake, scored_names())),
+        "Italy's archive": [case for case in italy() if len(case.stations) >= _DENSE],
+        "Peru's archive": [case for case in lima.peru() if len(case.stations) >= _DENSE],
+    }
+    ratios = {}
+    for title, cases in sets.items():
+        with ProcessPoolExecutor() as pool:
+            runs = np.array([list(pool.map(_far_half, [_thinned(case, seed) for case in cases])) for seed in range(5)])
+        each = runs[..., 1].mean(axis=1) / runs[..., 0].mean(axis=1)
+        ratios[title] = each.mean()
+        print(
+            f"{title}: {each.mean():.2f} times the error with the origin ({each.min():.2f} to {each.max():.2f}). ",
+            end="",
+        )
+        _sum_up(runs.reshape(-1, runs.shape[2])[:, 3:])
+    return bool(max(ratios.values()) <= 1.08)
+
+
 def tables() -> bool:
     """From the PGA of the nearest half of the stations, with no times."""
     with ProcessPoolExecutor() as pool:
@@ -53,7 +82,7 @@ def tables() -> bool:
 def _sum_up(rows: np.ndarray) -> None:
     km, magnitude = np.median(np.abs(rows[:, :2]), axis=0)
     print(
-        f"{len(rows)} earthquakes: {km:.0f} km and {magnitude:.2f} in magnitude at the median, "
+        f"{len(rows)} cases: {km:.0f} km and {magnitude:.2f} in magnitude at the median, "
         f"{rows[:, 1].mean():+.2f} "
         f"on average. The 90 % ranges hold for {rows[:, 2].mean():.0%} of places and "
         f"{rows[:, 3].mean():.0%} of magnitudes."
@@ -100,6 +129,6 @@ def records() -> bool:
 
 
 if __name__ == "__main__":
-    parts = {"tables": tables, "lima": in_lima, "records": records}
+    parts = {"tables": tables, "others": others, "lima": in_lima, "records": records}
     verdicts = [parts[name]() for name in sys.argv[1:] or parts]
     sys.exit(None if all(verdicts) else "A target was missed.")

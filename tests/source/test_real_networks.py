@@ -3,19 +3,20 @@
 import json
 import tarfile
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import remezon
-from benchmarks import networks
+from benchmarks import cases, networks
 from remezon import pipeline
 from remezon.domain.measure import MMI, PGA
 from remezon.domain.places import Places, Position
 from tests.kit import read_csv, write_csv
 
 pytestmark = pytest.mark.slow
-ISKENDERUN, ANTAKYA, FAR_INLAND = Position(36.587, 36.173), Position(36.2, 36.16), Position(39.5, 33.5)
+ANTAKYA = Position(36.2, 36.16)
 
 
 @pytest.fixture(scope="module")
@@ -39,8 +40,19 @@ def test_turkeys_table_alone_shows_a_long_rupture_that_fades(turkey, tmp_path):
     rows = [{key: row[key] for key in keys} for row in read_csv(turkey[1] / "stations.csv") if row["pga_gal"]]
     measured = networks.measured(networks.read_inputs([write_csv(tmp_path / "peaks.csv", rows)], networks.Hints()))
     result = pipeline.fit_map(measured, None)
-    near, far = result.shaking.at(Places.of([ANTAKYA, FAR_INLAND]))[MMI].value
-    assert result.event is None and result.estimate.length_km.median > 100 and near > 8 and far < 4.5
+    (near,) = result.shaking.at(Places.of([ANTAKYA]))[MMI].value
+    assert result.event is None and result.estimate.length_km.median > 100 and near > 8
+
+    # The agency's wider table has stations out to 500 km, which the archive lacks.
+    wider, heard = cases.earthquake("kahramanmaras-2023"), Places.of(each.position for each in measured.stations)
+    far = [each for each in wider.stations if heard.km_from(each.position).min() > 100]
+
+    def errors_of(fitted):
+        mapped = fitted.shaking.at(Places.of(each.position for each in far))[PGA]
+        return cases.Errors(np.log(mapped.value / [each.values[PGA] for each in far]), mapped.sigma)
+
+    alone, located = errors_of(result), errors_of(pipeline.fit_map(replace(measured, event=wider.event), None))
+    assert len(far) > 100 and alone.rmse < min(1.08 * located.rmse, np.log(3)) and alone.coverage > 0.85
     assert result.estimate.magnitude.median == pytest.approx(networks.TURKEYS_MAGNITUDE, abs=0.5)
 
 

@@ -65,7 +65,7 @@ class Effort(NamedTuple):
     moves: int
 
 
-THOROUGH, ROUGH = Effort(48, 384, 3), Effort(20, 128, 2)
+THOROUGH, ROUGH = Effort(48, 384, 5), Effort(20, 128, 2)
 AS_A_CHECK = Effort(24, 256, 2)  # of an agency's origin, which the map follows
 
 
