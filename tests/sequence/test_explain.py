@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks import networks, sequences
+from benchmarks.network import scattered
 from remezon.domain.event import Event
 from remezon.domain.places import Position
 from remezon.domain.station import Station
@@ -20,6 +21,8 @@ from remezon.sequence.agencies import agreeing
 from remezon.sequence.explaining import explain
 from remezon.sequence.identity import Homes, identified
 from remezon.sequence.values import Act, Anchor, Authority, Confirmation, Origin, Ruling, Shaking, Why
+from remezon.simulation.stochastic import Scenario, accelerogram
+from remezon.sites.profile_family import BEDROCK
 
 
 @cache
@@ -200,3 +203,22 @@ def test_real_records_that_are_added_up_come_apart_again(data):
 def test_two_fronts_are_told_apart_only_once_the_shaking_has_died_down(unfinished, expected):
     shakings = [*front(1000, 40, unfinished=unfinished), *front(1025, 20, 10, unfinished=unfinished)]
     assert [len(each.members) for each in explain(shakings, [], [])] == expected
+
+
+def test_a_rupture_in_two_pulses_with_no_origin_is_one_earthquake_at_a_rate():
+    """As Pisco was in Lima, where its peaks alone give a magnitude near 6.5."""
+
+    def confirmed(seed):
+        chance, start_s, records = np.random.default_rng(seed), sequences.START_S, []
+        first = Event(Position(-13.0, -77.0), start_s + 40, 39.0, chance.uniform(7.4, 7.9))
+        pulses = [
+            Scenario(replace(first, time_s=first.time_s + after_s), 100, sequences.RATE_HZ, 40 + after_s, 400)
+            for after_s in (0, chance.uniform(50, 90))
+        ]
+        for code, position in scattered(8):
+            waves = [accelerogram(each, position, [BEDROCK], chance) for each in pulses]
+            gal = sum(wave * peak / np.abs(wave[:2]).max() for wave, peak in zip(waves, (68, 199), strict=True))
+            records.append(sequences.Recorded(code, position, start_s, gal * chance.lognormal(0, 0.3), None, None))
+        return sum(each.confirmation.holds for each in explain(sequences.shakings_of(records), [], []))
+
+    assert [confirmed(seed) for seed in range(40)] == [1] * 40

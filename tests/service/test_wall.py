@@ -100,11 +100,16 @@ def test_a_slow_or_failing_part_holds_up_no_other(visit, great):
     assert held
 
 
-def test_the_versions_play_in_order(visit, stack, great):
+def test_a_version_that_comes_before_the_page_listens_is_shown_and_the_versions_play_in_order(visit, stack, great):
     event = stack.get(f"/events/{great['id']}")
     body = {key: event[key] for key in ("latitude", "longitude", "depth_km")} | {"magnitude": 8.7}
+    page, held = (visitor := visit("desktop")).page, []
+    page.route("**/stream", lambda route: held.append(route))
+    expect(visitor.open(f"#/events/{great['id']}").locator("#version")).to_have_text("Version 1 of 1")
     stack.send("PUT", f"/events/{great['id']}/origin", json=body)
-    page = visit("desktop").open(f"#/events/{great['id']}")
+    until(lambda: stack.get(f"/events/{great['id']}")["map_version"] == 2)
+    time.sleep(0.5)  # the API has told its listeners by now, and this page is not yet one
+    held[0].continue_()
     expect(page.locator("#version")).to_have_text("Version 2 of 2")
     page.get_by_role("button", name="Play the versions").click()
     for number in (1, 2):

@@ -132,8 +132,9 @@ def _claim_of(partners: Indices, among: Bursts, free: Bools, model: Model) -> Cl
     )
     start = front.misfit(among, partners)
     # Peaks saturate, so a large earthquake may be well above its estimate, and as large as its long shaking says.
-    if (largest := min(found.magnitude.high, found.magnitude.median + model.saturation)) >= model.saturating_magnitude:
+    if model.pulses_within_s(largest := min(found.magnitude.high, found.magnitude.median + model.saturation)):
         largest = max(largest, model.magnitude_of_width(middle(among.width_s[partners]), middle(start.km)))
+    if largest >= model.saturating_magnitude:
         front = replace(front, lasts_s=model.pulses_within_s(largest), earlier_s=model.pulses_within_s(largest))
     near = _in_reach(front, NEIGHBOURS_KM + rupture_s(front.magnitude) * model.rupture_km_s, among)
     return settled(front, near, start, free, among)

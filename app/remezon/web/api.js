@@ -49,6 +49,7 @@ export function listen(onNews, onConnected) {
     source = new EventSource(`${BASE}/stream`);
     source.onerror = lost;
     source.addEventListener("alive", heard);
+    source.addEventListener("alive", onNews, { once: true }); // what came before the stream opened was not sent on it
     for (const kind of ["version", "change"]) source.addEventListener(kind, () => { heard(); onNews(); });
     timer = setTimeout(lost, 13000);
   }

@@ -99,10 +99,8 @@ function draw(onNews) {
 const drawSoon = () => (waiting ??= setTimeout(() => ((waiting = null), draw(true)), 100));
 
 function connected(now) {
-  const back = now && lostAt;
   lostAt = now ? null : lostAt ?? new Date();
   drawAlerts();
-  if (back) draw(true);
 }
 
 async function keepCurrent() {

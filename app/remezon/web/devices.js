@@ -11,15 +11,15 @@ const path = (id) => `devices/${encodeURIComponent(id)}`;
 
 export async function showDevices(about, turn, onNews) {
   const { items } = await call("devices?limit=5000");
-  if (!turn.current("event")) return;
   const { device, at } = route().params;
+  const position = at?.split(",").map(Number);
+  if (!onNews && turn.current("form")) fill("lead", h("h1", null, t("devices")), h("p", null, t("placeIt")), enrolling(items.find((each) => each.id === device), position));
+  if (!turn.current("event")) return;
   const placed = items.filter((each) => each.latitude != null && each.state !== "revoked");
   const marks = placed.map((each) => ({ position: [each.latitude, each.longitude], name: each.id, colour: COLOURS[each.state] ?? "white", chosen: each.id === device, href: () => address({ device: each.id, at: null }) }));
-  const position = at?.split(",").map(Number);
   if (position?.every(Number.isFinite)) marks.push({ position, name: device ?? "", colour: "#17529a", chosen: true, href: () => address({}) });
   plainMap(about, t("devices"), turn, { stations: placed, marks, onTap: ({ lat, lng }) => (location.hash = address({ at: `${lat.toFixed(5)},${lng.toFixed(5)}` })) });
   map.legend(null);
-  if (!onNews) fill("lead", h("h1", null, t("devices")), h("p", null, t("placeIt")), enrolling(items.find((each) => each.id === device), position));
   fill("panel", items.length ? table([t("device"), t("health"), ""], items.slice(0, 300).map((each) => [
     link(address({ device: each.id, at: null }), each.id),
     h(each.state === "new" ? "b" : "span", null, t(each.state === "wrong_clock" ? "live" : each.state)),
