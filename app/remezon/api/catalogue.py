@@ -24,7 +24,7 @@ from remezon.products.scales import UNCERTAINTY, Scale, shades_of
 from remezon.products.view import backdrop_of
 from remezon.store import jobs
 from remezon.store.earthquakes.inputs import region_of
-from remezon.store.earthquakes.versions import DEATHS_FILE, Layer, layer_of, stored
+from remezon.store.earthquakes.versions import DEATHS_FILE, Layer, layer_of, measures_of, stored
 from remezon.store.rows import ChangeRow, EventRow, VersionRow
 from remezon.store.service import Service, log
 from remezon.store.tables import changes, events, versions
@@ -147,12 +147,7 @@ class Catalogue:
         return self._service.storage.get(f"{prefix}/{name}")
 
     def measures(self, prefix: str) -> list[str]:
-        names = [
-            name.removesuffix(".tif")
-            for name in self.summary(prefix)["files"]
-            if name.endswith(".tif") and name != "flags.tif"
-        ]
-        return sorted(names, key=lambda name: name == "mmi")
+        return measures_of(self.summary(prefix))
 
     def names(self, prefix: str) -> list[str]:
         """Of the files that are there, and of those that are made when asked for."""

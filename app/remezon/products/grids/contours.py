@@ -11,6 +11,7 @@ from scipy.ndimage import gaussian_filter
 
 from remezon.domain.arrays import Floats
 from remezon.domain.documents import Json
+from remezon.domain.grid import Grid
 from remezon.domain.measure import Measure
 from remezon.mapping.field import Field
 from remezon.mapping.result import MapResult
@@ -18,35 +19,39 @@ from remezon.products.grids.geojson import DECIMALS, cut_at_180, write_collectio
 from remezon.products.scales import contour_levels
 
 _SMOOTHING_CELLS = 1.0  # or a line would trace the edge of every pixel of the site model
-_traced = WeakKeyDictionary[Field, dict[Measure, dict[float, list[Floats]]]]()
+Lines = dict[float, list[Floats]]  # for each level, in the grid's coordinates
+_traced = WeakKeyDictionary[Field, dict[Measure, Lines]]()
 
 
-def contour_lines(field: Field, measure: Measure) -> dict[float, list[Floats]]:
-    """For each level, its lines in the grid's coordinates. Several products ask, so they are kept with the field."""
-    if measure not in (traced := _traced.setdefault(field, {})):
-        traced[measure] = _trace(field, measure)
-    return traced[measure]
+def contour_lines(field: Field, measure: Measure) -> Lines:
+    """Several products ask, so they are kept with the field."""
+    if measure not in (known := _traced.setdefault(field, {})):
+        known[measure] = traced(field.grid, measure, field.image(field.estimates[measure].value))
+    return known[measure]
 
 
-def _trace(field: Field, measure: Measure) -> dict[float, list[Floats]]:
-    values = field.estimates[measure].value
-    image = field.image(values)
+def traced(grid: Grid, measure: Measure, image: Floats) -> Lines:
+    """`image` has the grid's shape, and NaN where it has no value."""
     mapped = ~np.isnan(image)
     total, weight = (gaussian_filter(layer, _SMOOTHING_CELLS) for layer in (np.nan_to_num(image), mapped.astype(float)))
     smooth = np.ma.masked_array(total / np.maximum(weight, 1e-9), ~mapped)
-    tracer = contourpy.contour_generator(field.grid.x_m, field.grid.y_m, smooth, line_type="Separate")
-    levels = contour_levels(measure, values.min() * 1.001, values.max() / 1.001)
+    tracer = contourpy.contour_generator(grid.x_m, grid.y_m, smooth, line_type="Separate")
+    levels = contour_levels(measure, image[mapped].min() * 1.001, image[mapped].max() / 1.001)
     return {level: lines for level in levels if (lines := [np.asarray(line) for line in tracer.lines(level)])}
 
 
 def contour_geometries(field: Field, measure: Measure) -> dict[float, Json]:
-    """For each level, a GeoJSON MultiLineString."""
+    return as_geojson(field.grid, contour_lines(field, measure))
+
+
+def as_geojson(grid: Grid, by_level: Lines) -> dict[float, Json]:
+    """For each level, a MultiLineString."""
     geometries = {}
-    for level, lines in contour_lines(field, measure).items():
+    for level, lines in by_level.items():
         parts = []
         for line in lines:
-            simple = shapely.get_coordinates(shapely.simplify(shapely.LineString(line), field.grid.cell_m / 10))
-            places = field.grid.unproject(simple[:, 0], simple[:, 1])
+            simple = shapely.get_coordinates(shapely.simplify(shapely.LineString(line), grid.cell_m / 10))
+            places = grid.unproject(simple[:, 0], simple[:, 1])
             degrees = np.column_stack([places.longitudes, places.latitudes]).round(DECIMALS)
             parts += cut_at_180(shapely.LineString, degrees)
         geometries[level] = {

@@ -6,6 +6,7 @@ import orjson
 import rasterio
 
 from remezon.domain.arrays import Bools, Floats
+from remezon.domain.documents import Json
 from remezon.domain.grid import Grid
 from remezon.domain.measure import MMI, Measure, measure_named
 from remezon.store.database import Connection, read_one
@@ -32,6 +33,12 @@ class Layer:
     value: Floats
     sigma: Floats
     extrapolated: Bools
+
+
+def measures_of(summary: Json) -> list[str]:
+    """The names of a version's layers, with intensity last."""
+    names = [name.removesuffix(".tif") for name in summary["files"] if name.endswith(".tif") and name != "flags.tif"]
+    return sorted(names, key=lambda name: name == "mmi")
 
 
 def layer_of(service: Service, prefix: str, name: str) -> Layer | None:
