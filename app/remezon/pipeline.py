@@ -80,7 +80,8 @@ def measure(
 
 
 def _shakings(station: Station, records: Sequence[Record], settings: Measuring) -> list[Found]:
-    return [(each, span_s) for span_s, own in occasions(records) for each in measure_shakings(station, own, settings)]
+    found = occasions([record.for_one_use() for record in records])
+    return [(each, span_s) for span_s, own in found for each in measure_shakings(station, own, settings)]
 
 
 def fit_map(

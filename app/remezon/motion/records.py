@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from remezon.domain.lazy import cached_property
 from remezon.domain.places import Position
@@ -92,6 +92,10 @@ class Record:
         epoch = self.components[0].epoch
         unit = self.first.unit or (parse_unit(epoch.response.input_unit) if epoch and epoch.response else None)
         return unit.quantity == Quantity.ACCELERATION if unit else self.first.id.channel[1:2] != "H"
+
+    def for_one_use(self) -> "Record":
+        """Its cleaned channels take twice the memory of its counts, and go when this copy does."""
+        return Record([replace(component) for component in self.components], self.position)
 
     def reaches(self, span_s: Span) -> bool:
         return self.span_s is None or (self.span_s[0] < span_s[1] and self.span_s[1] > span_s[0])
