@@ -124,7 +124,8 @@ def _partners(seed: int, among: Bursts, free: Bools, model: Model) -> Indices:
 
 
 def _claim_of(partners: Indices, among: Bursts, free: Bools, model: Model) -> Claim:
-    found = locate([_sighting(burst, among, free) for burst in partners.tolist()], model, effort=ROUGH).estimate
+    sightings = [_sighting(burst, among, free) for burst in partners.tolist()]
+    found = locate(sightings, replace(model, b_value=model.b_value_for_fronts), effort=ROUGH).estimate
     assert found.time_s is not None
     hypocentre = Places.of([found.epicentre]).xyz_km[0], found.depth_km.median
     front = Front(
@@ -132,9 +133,8 @@ def _claim_of(partners: Indices, among: Bursts, free: Bools, model: Model) -> Cl
     )
     start = front.misfit(among, partners)
     # Peaks saturate, so a large earthquake may be well above its estimate, and as large as its long shaking says.
-    if model.pulses_within_s(largest := min(found.magnitude.high, found.magnitude.median + model.saturation)):
+    if (largest := min(found.magnitude.high, found.magnitude.median + model.saturation)) >= model.saturating_magnitude:
         largest = max(largest, model.magnitude_of_width(middle(among.width_s[partners]), middle(start.km)))
-    if largest >= model.saturating_magnitude:
         front = replace(front, lasts_s=model.pulses_within_s(largest), earlier_s=model.pulses_within_s(largest))
     near = _in_reach(front, NEIGHBOURS_KM + rupture_s(front.magnitude) * model.rupture_km_s, among)
     return settled(front, near, start, free, among)

@@ -65,6 +65,7 @@ class Model:
     usual_depth_km: float = 20.0
     depth_ln_sigma: float = 0.8
     b_value: float = 0.6  # fitted; under Gutenberg and Richter's 1, since maps are wanted of the large ones
+    b_value_for_fronts: float = 0.4  # less again, since a great earthquake that is taken for a small one is split
     magnitude_sigma: float = 0.15  # between agencies' magnitudes, and so of any about ours
     # Peaks saturate from about here (Böse et al. 2012), so an estimate is a least value and the rupture may go on.
     saturating_magnitude: float = 7.0
