@@ -45,7 +45,7 @@ def test_the_high_pass_equals_scipys_for_signals_of_any_lengths_together(lengths
     for gal, scale, ours in zip(signals, scales, highpassed_together(signals, scales, 100.0, 0.1), strict=True):
         forward = signal.sosfilt(sections, np.pad(signal.detrend(scale * gal), 3000))
         expected = signal.sosfilt(sections, forward[::-1])[::-1]
-        np.testing.assert_allclose(ours.samples, expected, atol=1e-6)
+        np.testing.assert_allclose(ours.samples, expected, atol=1e-7)
         assert ours.peak == pytest.approx(np.abs(expected).max())
         assert ours.peak_of_integral == pytest.approx(np.abs(cumulative_trapezoid(expected, dx=0.01)).max(), rel=1e-5)
 

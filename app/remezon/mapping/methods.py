@@ -29,7 +29,7 @@ from remezon.mapping.site_models import siting_for
 from remezon.runtime.cores import meanwhile, on_all_cores, one_blas_thread
 from remezon.sites.siting import Siting
 from remezon.sites.terms import Terms
-from remezon.source.locating import AS_A_CHECK
+from remezon.source.locating import AS_A_CHECK, Posterior
 from remezon.source.model import Model
 from remezon.source.source import ASSUMED_DEPTH_KM, Source
 
@@ -94,7 +94,7 @@ def fit_universal(
         return notice("out_of_line", measure=first.label, ratio=float(np.exp(leading.misfit.errors[index])))
 
     for rounds_left in reversed(range(_ROUNDS)):
-        stations, site, source, estimated = _with_source(stations, region, event, terms)
+        stations, site, source, located = _with_source(stations, region, event, terms)
         first, *others = measures_in(stations)
         estimator, strength = Universal(source, priors or Priors()), _strength(stations, site, source)
         rows, observations = observed(first, stations, site, strength)
@@ -117,7 +117,7 @@ def fit_universal(
         models |= zip(others, on_all_cores(fit, others) if len(rows) > _FEW else map(fit, others), strict=True)
     for index in np.flatnonzero(leading.misfit.doubtful(observations.bounds)):
         stations[rows[index]] = stations[rows[index]].with_findings(Finding(Defect.FAR_OUT, out_of_line(index)))
-    source, estimate = leading.source or source, estimated()
+    source, estimate = leading.source or source, located().estimate
     inferred = [measure for measure in measures_with() if measure not in models] if source and first == PGA else []
     notices = [*leading.notices, *_source_notices(source, event)]
     if event and estimate.disagrees_with(event):
@@ -133,7 +133,7 @@ def fit_universal(
 
 def _with_source(
     stations: list[Peaks], region: Region | None, event: Event | None, terms: Terms | None
-) -> tuple[list[Peaks], Siting, Source | None, Callable[[], SourceEstimate]]:
+) -> tuple[list[Peaks], Siting, Source | None, Callable[[], Posterior]]:
     """The source of the trend: the agency's, with the network's own for whatever that lacks.
 
     One station alone says nothing of which way the shaking fades.
@@ -147,16 +147,17 @@ def _with_source(
         if event:
             source = Source(event, own.magnitude.median)
         elif sum(peaks.shook for peaks in stations) < 2:
-            return stations, site, None, lambda: own
+            return stations, site, None, lambda: posterior
         else:
             source = Source(own.event, own.magnitude.median, posterior.ruptures(own.epicentre), True)
     judged = with_the_dead_marked(stations, measure, source)
     if any(one is not other for one, other in zip(stations, judged, strict=True)):
         return _with_source(judged, region, event, terms)
     # Beside an agency's source the network's own is only a check, so the fit need not wait for it.
-    check = None if posterior else meanwhile(search_for_source(stations, measure, site, model, AS_A_CHECK))
-    waiting = with_the_waiting_marked(stations, source.event, source.magnitude, model)
-    return waiting, site, source, (lambda: check().estimate) if check else lambda: own
+    located = (
+        (lambda: posterior) if posterior else meanwhile(search_for_source(stations, measure, site, model, AS_A_CHECK))
+    )
+    return with_the_waiting_marked(stations, source.event, source.magnitude, model), site, source, located
 
 
 def _strength(stations: list[Peaks], site: Siting, source: Source | None) -> Strength | None:

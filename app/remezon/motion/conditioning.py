@@ -40,15 +40,12 @@ class Filtered(NamedTuple):
     peak_of_integral: float
 
 
-def highpassed(samples: Floats, rate_hz: float, corner_hz: float) -> Floats:
-    """Detrended, padded with zeros at both ends, and passed both ways through a four-pole Butterworth filter."""
-    return highpassed_together([samples], [1.0], rate_hz, corner_hz)[0].samples
-
-
 def highpassed_together(
     signals: Sequence[Floats], scales: Sequence[float], rate_hz: float, corner_hz: float
 ) -> list[Filtered]:
-    """Each times its scale. Three take the time of one."""
+    """Each is scaled, detrended, padded with zeros at both ends, and passed both ways through a four-pole Butterworth
+    filter. Three take the time of one.
+    """
     from remezon.motion.recursions import highpassed_three  # here, since it loads the compiler
 
     pad, k = round(PAD_CYCLES * rate_hz / corner_hz), math.tan(math.pi * min(corner_hz / rate_hz, 0.45))

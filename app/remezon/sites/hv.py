@@ -10,7 +10,7 @@ from scipy.signal import find_peaks
 
 from remezon.domain.arrays import Floats
 from remezon.domain.lazy import cached_property
-from remezon.motion.conditioning import HIGHPASS_HZ, highpassed, peak_of
+from remezon.motion.conditioning import HIGHPASS_HZ, highpassed_together, peak_of
 from remezon.motion.oscillators import pseudo_accelerations
 
 FREQUENCIES_HZ = np.geomspace(0.2, 20, 501)
@@ -35,7 +35,7 @@ class RecordRatio(NamedTuple):
 
 def record_ratio(gal: Floats, rate_hz: float) -> RecordRatio:
     """From two horizontals and the vertical."""
-    filtered = [highpassed(samples, rate_hz, HIGHPASS_HZ) for samples in gal]
+    filtered = [each.samples for each in highpassed_together(list(gal), [1.0] * len(gal), rate_hz, HIGHPASS_HZ)]
     spare = (len(filtered[0]) - gal.shape[1]) // 2 - round(_TAIL_S * rate_hz)
     one, two, vertical = np.log10(
         [pseudo_accelerations(each[spare:-spare], rate_hz, 1 / FREQUENCIES_HZ) for each in filtered]
