@@ -53,10 +53,11 @@ def test_the_high_pass_equals_scipys_for_signals_of_any_lengths_together(lengths
 @given(st.integers(8, 3000), st.integers(8, 200))
 def test_an_outline_equals_numpys(count, block):
     gal = np.random.default_rng(count).normal(5, 1, count) * np.hanning(count) - 2
-    ours, block = outline_of(gal, block), min(block, count)
+    ours, block = outline_of(gal, block, np.zeros(0, bool)), min(block, count)
     blocks = [gal[min(first, count - block) :][:block] for first in range(0, count, block)]
     np.testing.assert_allclose(ours.envelope, np.std(blocks, axis=1), atol=1e-9)
     assert (ours.top, ours.bottom, ours.peak) == (gal.max(), gal.min(), np.abs(gal).argmax())
+    assert ours.quiet == np.sort(ours.envelope)[len(blocks) // 10]
 
 
 def test_any_period_and_each_horizontal_definition_match_pyrotd():

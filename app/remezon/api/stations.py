@@ -177,7 +177,7 @@ def waveform(
     """Acceleration in gal. A longer record is thinned to `points`, keeping each stretch's highest and lowest sample."""
     channels = []
     for start_s, motion in _motions(service, event_id, station_id):
-        gal, step_s = motion.unpadded, 1 / motion.rate_hz
+        gal, step_s = motion.unpadded(), 1 / motion.rate_hz
         if (size := -(-2 * len(gal) // points)) > 2:
             stretches = np.pad(gal, (0, -len(gal) % size)).reshape(-1, size)
             gal, step_s = np.column_stack([stretches.min(axis=1), stretches.max(axis=1)]).ravel(), step_s * size / 2

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from remezon.domain import limits
 from remezon.domain.errors import RemezonError
@@ -13,8 +12,7 @@ DEFAULT_PERIODS_S = (0.3, 1.0, 3.0)
 SHORTEST_PERIOD_S, LONGEST_PERIOD_S = 0.01, 20.0
 
 
-@dataclass(frozen=True)
-class Measure:
+class Measure(NamedTuple):
     kind: Literal["pga", "pgv", "psa", "mmi"]
     period_s: float = 0.0
 

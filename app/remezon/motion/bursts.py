@@ -1,12 +1,11 @@
 """Finds the bursts of shaking in an envelope, with no origin to go by."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from remezon.domain.arrays import Bools, Floats
-from remezon.motion.quality import SIGNAL_OVER_QUIET
+from remezon.domain.arrays import Floats, Indices
+from remezon.motion.outline import SIGNAL_OVER_QUIET, quietest_tenth
 from remezon.runtime.kernels import brief_kernel
 
 OVER_LULL = 1.7  # a burst stands this far above the lull that parts it from a stronger one
@@ -33,24 +32,11 @@ class Burst(NamedTuple):
 
 def bursts_in(envelope_gal: Floats, frequency_hz: Floats) -> list[Burst]:
     """In order of time. Both arrays have a value a second."""
-    smooth = np.sqrt(
-        np.convolve(
-            np.concatenate([envelope_gal[:1], envelope_gal, envelope_gal[-1:]]) ** 2, [0.25, 0.5, 0.25], "valid"
-        )
-    )
-    quiet = max(float(np.sort(envelope_gal)[len(smooth) // 10]), 1e-12)
-    if envelope_gal.max() < SIGNAL_OVER_QUIET * quiet:
-        return []
-    needed = np.maximum(OVER_LULL, np.exp(_CHANCE_LN_RATIO / np.sqrt(np.maximum(frequency_hz, 0.2))))
-    strongest = int(smooth.argmax())
-    found = set(np.flatnonzero(_clear_crests(smooth, max(FAINT_GAL, SIGNAL_OVER_QUIET * quiet), needed)).tolist())
-    crests = sorted(sorted(found | {strongest}, key=lambda crest: -smooth[crest])[:MOST_BURSTS])
-    lulls = [one + int(smooth[one:other].argmin()) for one, other in pairwise(crests)]
-    edges = [0, *lulls, len(smooth)]
-    return [
-        Burst(first, crest, stop, float(smooth[crest]), _width(smooth[first:stop], smooth[first : crest + 1].min()))
-        for first, crest, stop in zip(edges, crests, edges[1:], strict=False)
-    ]
+    smooth, crests, count = _smoothed_with_crests(envelope_gal, frequency_hz)
+    kept = crests[:count]
+    if count > MOST_BURSTS:
+        kept = np.sort(kept[np.argsort(-smooth[kept], kind="stable")[:MOST_BURSTS]])
+    return [Burst(*_burst_at(smooth, kept, number)) for number in range(len(kept))]
 
 
 def onset_of(envelope_gal: Floats, burst: Burst) -> float | None:
@@ -59,11 +45,22 @@ def onset_of(envelope_gal: Floats, burst: Burst) -> float | None:
     None if the record starts in the burst.
     """
     rising = envelope_gal[burst.first : burst.peak + 1]
-    before = np.sort(rising[-LEAD_IN_S:])[len(rising[-LEAD_IN_S:]) // 10]
-    below = np.flatnonzero(rising < max(_ONSET_OVER_BEFORE * before, _ONSET_SHARE * burst.level))
-    if before > burst.level / SIGNAL_OVER_QUIET or not len(below) or burst.first + below[-1] < _LEAST_QUIET_S:
+    last = _last_quiet(rising, burst.level)
+    if last < 0 or burst.first + last < _LEAST_QUIET_S:
         return None
-    return burst.first + min(int(below[-1]) + 1.0, len(rising) - 1) + 0.3
+    return burst.first + min(last + 1.0, len(rising) - 1) + 0.3
+
+
+@brief_kernel
+def _last_quiet(rising: Floats, level: float) -> int:
+    """The last value that is still like those before the burst, or -1."""
+    before = quietest_tenth(rising[-LEAD_IN_S:])
+    if before > level / SIGNAL_OVER_QUIET:
+        return -1
+    last = len(rising) - 1
+    while last >= 0 and rising[last] >= max(_ONSET_OVER_BEFORE * before, _ONSET_SHARE * level):
+        last -= 1
+    return last
 
 
 def span_to_measure(bursts: list[Burst], index: int) -> tuple[int, int]:
@@ -80,13 +77,27 @@ def span_to_measure(bursts: list[Burst], index: int) -> tuple[int, int]:
 
 
 @brief_kernel
-def _clear_crests(smooth: Floats, least: float, over_lull: Floats) -> Bools:
+def _smoothed_with_crests(gal: Floats, frequency_hz: Floats) -> tuple[Floats, Indices, int]:
+    """The envelope over three seconds; the highest crest of that, and every clear one; and how many those are."""
+    smooth, crests, last = np.empty(len(gal)), np.empty(len(gal), np.intp), len(gal) - 1
+    strongest, top, count = 0, 0.0, 0
+    for n in range(len(gal)):
+        smooth[n] = np.sqrt((gal[max(n - 1, 0)] ** 2 + gal[min(n + 1, last)] ** 2) / 4 + gal[n] ** 2 / 2)
+        strongest, top = n if smooth[n] > smooth[strongest] else strongest, max(top, gal[n])
+    signal = SIGNAL_OVER_QUIET * max(quietest_tenth(gal), 1e-12)
+    for n in range(len(gal) if top >= signal else 0):
+        if n == strongest or (smooth[n] >= max(FAINT_GAL, signal) and _is_clear_crest(smooth, n, frequency_hz[n])):
+            crests[count], count = n, count + 1
+    return smooth, crests, count
+
+
+@brief_kernel
+def _is_clear_crest(smooth: Floats, n: int, frequency_hz: float) -> bool:
     """The last value may be one, since a record can end while the shaking rises. The first is only a coda."""
-    clear = np.zeros(len(smooth), np.bool_)
-    for n in range(1, len(smooth)):
-        if smooth[n] >= least and smooth[n] > smooth[n - 1] and (n == len(smooth) - 1 or smooth[n] >= smooth[n + 1]):
-            clear[n] = smooth[n] >= over_lull[n] * _lull_beside(smooth, n)
-    return clear
+    if n == 0 or smooth[n] <= smooth[n - 1] or (n < len(smooth) - 1 and smooth[n] < smooth[n + 1]):
+        return False
+    needed = max(OVER_LULL, np.exp(_CHANCE_LN_RATIO / np.sqrt(max(frequency_hz, 0.2))))
+    return bool(smooth[n] >= needed * _lull_beside(smooth, n))
 
 
 @brief_kernel
@@ -102,6 +113,22 @@ def _lull_beside(smooth: Floats, crest: int) -> float:
     return max(before, after) if n < len(smooth) else before
 
 
-def _width(own: Floats, lull: float) -> int:
-    coda = min(lull, own.max() / OVER_LULL)
-    return int(np.count_nonzero(own**2 >= coda**2 + (own.max() ** 2 - coda**2) / 4))
+@brief_kernel
+def _burst_at(smooth: Floats, crests: Indices, number: int) -> tuple[int, int, int, float, int]:
+    crest, top, width = crests[number], 0.0, 0
+    first = _lowest(smooth, crests[number - 1], crest) if number else 0
+    stop = _lowest(smooth, crest, crests[number + 1]) if number + 1 < len(crests) else len(smooth)
+    for n in range(first, stop):
+        top = max(top, smooth[n])
+    coda = min(smooth[_lowest(smooth, first, crest + 1)], top / OVER_LULL)
+    for n in range(first, stop):
+        width += smooth[n] ** 2 >= coda**2 + (top**2 - coda**2) / 4
+    return first, crest, stop, smooth[crest], width
+
+
+@brief_kernel
+def _lowest(values: Floats, first: int, stop: int) -> int:
+    lowest = first
+    for n in range(first, stop):
+        lowest = n if values[n] < values[lowest] else lowest
+    return lowest

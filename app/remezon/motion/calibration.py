@@ -1,7 +1,7 @@
 """From a file's numbers to gal. A unit comes from the file, its metadata or the user, and from nowhere else."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,8 +22,7 @@ _EDGE_TAPER_S = 1.0
 _LEAST_RANGE_COUNTS = 10.0
 
 
-@dataclass(frozen=True)
-class Calibration:
+class Calibration(NamedTuple):
     unit: Unit
     origin: str  # where the unit came from, for messages
     response: Response | None = None
@@ -87,7 +86,7 @@ def calibration_of(trace: Trace, epoch: ChannelEpoch | None, given_unit: Unit | 
     if trace.unit and not trace.unit_is_default:
         return Calibration(trace.unit, trace.file)
     probe = trace.samples[:: max(1, len(trace.samples) // 1000)]
-    whole = trace.samples.dtype.kind in "iu" or bool(((probe == np.round(probe)) | np.isnan(probe)).all())
+    whole = probe.dtype.kind in "iu" or bool(((probe == np.round(probe)) | np.isnan(probe)).all())
     response = epoch.response if epoch else None
     if epoch and response and (whole or not (given_unit or trace.unit)):
         # Counts keep their size when they are detrended; SI accelerations are small.

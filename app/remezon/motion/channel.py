@@ -15,6 +15,7 @@ from remezon.runtime.kernels import brief_kernel, kernel
 
 _FILL_VALUE = 2**31 - 1  # recorders write the largest integer, of either sign, where they have no sample
 _LARGEST_SAMPLE = 1e30  # squares of anything greater overflow
+_NO_GAPS = np.zeros(0, bool)
 _PACKET_SLACK_S = 0.5  # half a packet
 _ZERO_FILL_S = 0.1
 _ZERO_FILL_STEPS = 20  # of the digitiser; quiet ground rests on zero, but does not jump to it
@@ -37,7 +38,7 @@ class Channel:
     def end_s(self) -> float:
         return self.start_s + len(self.samples) / self.rate_hz
 
-    @cached_property
+    @property
     def block(self) -> int:
         """Samples in each value of the envelope: a second's worth, or eight if that is more."""
         return max(round(self.rate_hz), 8)
@@ -48,26 +49,21 @@ class Channel:
 
     @cached_property
     def outline(self) -> Outline:
-        return outline_of(self.samples, self.block)
+        return outline_of(self.samples, self.block, self.blocks_in_gaps)
 
     @property
     def envelope(self) -> Floats:
         return self.outline.envelope
 
     @property
-    def recorded_blocks(self) -> Bools:
-        """Those of the envelope that no gap touches."""
-        recorded = np.ones(len(self.envelope), bool)
+    def blocks_in_gaps(self) -> Bools:
+        """Those of the envelope that a gap touches. It is empty if there are no gaps."""
+        if not self.gaps:
+            return _NO_GAPS
+        touched = np.zeros(-(-len(self.samples) // self.block), bool)
         for start_s, end_s in self.gaps:
-            recorded[self.block_at(start_s) : self.block_at(end_s) + 1] = False
-        return recorded
-
-    @cached_property
-    def quiet_level(self) -> float:
-        """The envelope of the quietest tenth of the record, gaps aside."""
-        recorded = self.envelope[self.recorded_blocks] if self.gaps else self.envelope
-        levels = sorted((recorded if len(recorded) else self.envelope).tolist())
-        return float(levels[len(levels) // 10])
+            touched[self.block_at(start_s) : self.block_at(end_s) + 1] = True
+        return touched
 
     @property
     def peak_s(self) -> float:
@@ -78,18 +74,24 @@ class Channel:
         return self.outline.shaking * self.block_s
 
     @property
+    def samples_before_onset(self) -> int:
+        return max(self.outline.onset - 1, 0) * self.block
+
+    @property
     def samples_before_aftershock(self) -> int:
         return len(self.samples) if self.outline.aftershock < 0 else self.outline.aftershock * self.block
 
     def block_at(self, time_s: float) -> int:
-        return int(min(max((time_s - self.start_s) // self.block_s, 0), len(self.envelope) - 1))
+        return int(min(max((time_s - self.start_s) // self.block_s, 0), (len(self.samples) - 1) // self.block))
 
     def between(self, start_s: float, end_s: float) -> "Channel":
         """Unchanged if that would leave next to nothing."""
-        first, stop = [int(min(max((t - self.start_s) * self.rate_hz, 0), len(self.samples))) for t in (start_s, end_s)]
-        if stop - first < 2 * self.block or stop - first == len(self.samples):
+        count = len(self.samples)
+        first = int(min(max((start_s - self.start_s) * self.rate_hz, 0), count))
+        stop = int(min(max((end_s - self.start_s) * self.rate_hz, 0), count))
+        if stop - first == count or stop - first < 2 * self.block:
             return self
-        gaps = tuple(gap for gap in self.gaps if gap[1] > start_s and gap[0] < end_s)
+        gaps = self.gaps and tuple(gap for gap in self.gaps if gap[1] > start_s and gap[0] < end_s)
         samples, start_s = self.samples[first:stop], self.start_s + first / self.rate_hz
         return Channel(self.name, samples, self.offset, self.rate_hz, start_s, gaps, self.findings, self.corrected)
 

@@ -11,6 +11,7 @@ from remezon.runtime.kernels import kernel, summing_kernel
 
 HIGHPASS_HZ = 0.1
 PAD_CYCLES = 3.0  # of the corner frequency at each end, for the filter's tails (Converse and Brady 1992)
+_BLOCK = 256  # samples that are summed in vectors
 _EMPTY = np.empty(0)
 
 
@@ -48,15 +49,24 @@ def highpassed_together(
     """
     from remezon.motion.recursions import highpassed_three  # here, since it loads the compiler
 
-    pad, k = round(PAD_CYCLES * rate_hz / corner_hz), math.tan(math.pi * min(corner_hz / rate_hz, 0.45))
-    found = []
+    found, (pad, k) = [], pad_and_tangent(rate_hz, corner_hz)
     for first in range(0, len(signals), 3):
-        own = [np.require(each, float, ["C", "W"]) for each in signals[first : first + 3]]
-        three, factors = (*own, _EMPTY, _EMPTY)[:3], (*map(float, scales[first : first + 3]), 0.0, 0.0)[:3]
-        rows, peaks = highpassed_three(three, factors, pad, k)
+        own = signals[first : first + 3]
+        rows, peaks = highpassed_three(*in_three(own, scales[first : first + 3]), pad, k)
         for row, each, peak, of_sum in zip(rows, own, *peaks.tolist(), strict=False):
             found.append(Filtered(row[: len(each) + 2 * pad], peak, of_sum / (2 * rate_hz)))
     return found
+
+
+def pad_and_tangent(rate_hz: float, corner_hz: float) -> tuple[int, float]:
+    """The zeros to add at each end, and the corner as the bilinear transform takes it."""
+    return round(PAD_CYCLES * rate_hz / corner_hz), math.tan(math.pi * min(corner_hz / rate_hz, 0.45))
+
+
+def in_three(signals: Sequence[Floats], scales: Sequence[float]) -> tuple[tuple[Floats, ...], tuple[float, ...]]:
+    """As the kernels take them: always three, and all of one type."""
+    alike = [each if each.flags.carray and each.dtype == float else np.array(each, float) for each in signals]
+    return (*alike, _EMPTY, _EMPTY)[:3], (*map(float, scales), 0.0, 0.0)[:3]
 
 
 @kernel
@@ -79,3 +89,27 @@ def peak_of(samples: Floats) -> float:
         most = max(most, bits[n] & (2**63 - 1))
     largest[0] = most
     return float(largest.view(np.float64)[0])
+
+
+@summing_kernel
+def energy_and_span(acceleration: Floats) -> tuple[float, int]:
+    """The sum of squares, and the samples between 5 % and 95 % of it (Trifunac and Brady 1975)."""
+    before = np.zeros(len(acceleration) // _BLOCK + 2)  # the sum before each block
+    for block in range(len(before) - 1):
+        own, squares = acceleration[block * _BLOCK : (block + 1) * _BLOCK], 0.0
+        for n in range(len(own)):
+            squares += own[n] * own[n]
+        before[block + 1] = before[block] + squares
+    start, end = _reaching(acceleration, before, 0.05 * before[-1]), _reaching(acceleration, before, 0.95 * before[-1])
+    return before[-1], end - max(start - 1, 0)
+
+
+@summing_kernel
+def _reaching(acceleration: Floats, before: Floats, energy: float) -> int:
+    block = 0
+    while before[block + 1] < energy:
+        block += 1
+    so_far, n = before[block], block * _BLOCK
+    while n < len(acceleration) - 1 and so_far + acceleration[n] ** 2 < energy:
+        so_far, n = so_far + acceleration[n] ** 2, n + 1
+    return n

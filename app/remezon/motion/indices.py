@@ -1,8 +1,7 @@
 """The numbers that describe one acceleration history, or a horizontal pair."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -10,9 +9,16 @@ from remezon.domain.arrays import Floats
 from remezon.domain.measure import PGA, PGV, Measure
 from remezon.domain.peaks import ChannelPeaks
 from remezon.domain.units import GAL_PER_G
-from remezon.motion.conditioning import HIGHPASS_HZ, Filtered, highpassed_together, integrated, peak_of
-from remezon.motion.oscillators import pseudo_accelerations, responses
-from remezon.runtime.kernels import brief_kernel
+from remezon.motion.conditioning import (
+    HIGHPASS_HZ,
+    Filtered,
+    highpassed_together,
+    in_three,
+    integrated,
+    pad_and_tangent,
+    peak_of,
+)
+from remezon.motion.oscillators import few_oscillators, pseudo_accelerations, responses
 
 Horizontal = Literal["larger", "geometric-mean", "rotd50"]
 
@@ -22,11 +28,11 @@ USABLE_PERIOD_CYCLES = 0.7  # of the corner's period; the filter has taken 5 % f
 LOW_CORNERS_HZ, _CORNER_TIMES_DURATION = (0.025, 0.05), 0.5
 _VELOCITY_OVER_NOISE = 3.0
 _SHORTEST_NOISE_S = 8.0
-_BLOCK = 256  # samples that are summed in vectors
+_LONG_PERIOD_S = 0.5 / HIGHPASS_HZ
+_NO_OSCILLATORS = np.zeros((5, 4))
 
 
-@dataclass(frozen=True, eq=False)
-class Motion:
+class Motion(NamedTuple):
     """A channel's acceleration, before filtering."""
 
     name: str
@@ -35,129 +41,134 @@ class Motion:
     corner_hz: float = HIGHPASS_HZ
     velocity_corner_hz: float = HIGHPASS_HZ  # lower for a long rupture, whose velocity lies at long periods
     gal_per_unit: float = 1.0
-    _filtered: dict[tuple[float, int], Filtered] = field(default_factory=dict)  # by corner and count of samples
 
-    def filtered(self, corner_hz: float, count: int | None = None) -> Filtered:
-        """In gal, of the first `count` samples or of all."""
-        count = len(self.samples) if count is None else count
-        if (corner_hz, count) not in self._filtered:
-            filter_together([self], [count], corner_hz)
-        return self._filtered[corner_hz, count]
+    def filtered(self, corner_hz: float) -> Filtered:
+        """In gal."""
+        return highpassed_together([self.samples], [self.gal_per_unit], self.rate_hz, corner_hz)[0]
 
     @property
     def raw_gal(self) -> Floats:
         return self.samples * self.gal_per_unit
 
-    @property
     def acceleration(self) -> Floats:
         return self.filtered(self.corner_hz).samples
 
-    @property
     def unpadded(self) -> Floats:
         """The filtered acceleration at the record's own samples."""
-        pad = (len(self.acceleration) - len(self.samples)) // 2
-        return self.acceleration[pad : pad + len(self.samples)]
+        gal = self.acceleration()
+        pad = (len(gal) - len(self.samples)) // 2
+        return gal[pad : pad + len(self.samples)]
 
     def spectrum_gal(self, periods_s: Floats) -> Floats:
-        return pseudo_accelerations(self.acceleration, self.rate_hz, periods_s)
+        return pseudo_accelerations(self.acceleration(), self.rate_hz, periods_s)
 
-    @property
-    def peaks(self) -> dict[Measure, float]:
-        return {PGA: self.filtered(self.corner_hz).peak, PGV: self.filtered(self.velocity_corner_hz).peak_of_integral}
-
-    @property
     def velocity(self) -> Floats:
         return integrated(self.filtered(self.velocity_corner_hz).samples, self.rate_hz)
 
-    def for_spectra(self, measures: Sequence[Measure]) -> list[tuple[list[Measure], Floats]]:
+    def for_spectra(self, measures: Sequence[Measure]) -> Iterator[tuple[list[Measure], Floats]]:
         """Groups of PSA measures, each with its acceleration. Long periods get a corner low enough to pass them."""
-        spectral = [measure for measure in measures if measure.kind == "psa"]
-        long = [measure for measure in spectral if measure.period_s > 0.5 / HIGHPASS_HZ]
-        groups = [([measure for measure in spectral if measure not in long], self.acceleration)]
-        if long:
-            groups.append((long, self.filtered(0.5 / max(m.period_s for m in long)).samples))
-        return [group for group in groups if group[0]]
+        if usual := [each for each in measures if 0 < each.period_s <= _LONG_PERIOD_S]:
+            yield usual, self.acceleration()
+        if long := [each for each in measures if each.period_s > _LONG_PERIOD_S]:
+            yield long, self.filtered(0.5 / max(each.period_s for each in long)).samples
 
 
-def filter_together(motions: Sequence[Motion], counts: Sequence[int], corner_hz: float = HIGHPASS_HZ) -> None:
-    """The first samples of each, ahead of their use. They are of one sensor, and so of one rate."""
-    signals = [motion.samples[:count] for motion, count in zip(motions, counts, strict=True)]
-    scales = [motion.gal_per_unit for motion in motions]
-    if motions:
-        results = highpassed_together(signals, scales, motions[0].rate_hz, corner_hz)
-        for motion, count, result in zip(motions, counts, results, strict=True):
-            motion._filtered[corner_hz, count] = result
+class Wanted(NamedTuple):
+    """A channel, and what to measure of it."""
+
+    motion: Motion
+    vertical: bool
+    spectral: bool
+    shaking_samples: int  # Arias intensity and duration are of these first ones, so that an aftershock adds to neither
+    # These two choose its corners. With zeros, it keeps the usual one.
+    noise_samples: int
+    shaking_s: float
 
 
-def in_their_bands(motions: Sequence[Motion], noise_samples: Sequence[int], shaking_s: Sequence[float]) -> list[Motion]:
-    """Each with the lowest corners that its signal asks for and its noise allows."""
-    quiet = [n for n, motion in enumerate(motions) if noise_samples[n] >= _SHORTEST_NOISE_S * motion.rate_hz]
-    filter_together([motions[n] for n in quiet], [noise_samples[n] for n in quiet])
-    found = [_above_noise(motion, noise_samples[n]) if n in quiet else motion for n, motion in enumerate(motions)]
-    for corner_hz in LOW_CORNERS_HZ:
-        usual = (n for n, motion in enumerate(found) if motion.velocity_corner_hz == HIGHPASS_HZ)
-        long = [n for n in usual if corner_hz * shaking_s[n] >= _CORNER_TIMES_DURATION]
-        filter_together([found[n] for n in long], [len(found[n].samples) for n in long], corner_hz)
-        for n in long:
-            broad = replace(found[n], velocity_corner_hz=corner_hz)
-            found[n] = broad if _is_at_rest_outside(broad, noise_samples[n]) else found[n]
-    return found
+class _Figures(NamedTuple):
+    """At one corner."""
+
+    pga_gal: float
+    pgv_cm_s: float
+    noise_cm_s: float  # the peak velocity before the earthquake; 0 if too little of that was recorded
+    arias_m_s: float
+    duration_s: float
+    psa_gal: list[float]
 
 
-def _is_at_rest_outside(motion: Motion, noise_samples: int) -> bool:
-    """Long-period noise, and a tilt of the sensor, leave a velocity before the shaking and after the record."""
-    gal, _, pgv_cm_s = motion.filtered(motion.velocity_corner_hz)
-    pad = (len(gal) - len(motion.samples)) // 2
-    velocity = integrated(gal, motion.rate_hz)
-    return pgv_cm_s >= _VELOCITY_OVER_NOISE * max(peak_of(velocity[: pad + noise_samples]), peak_of(velocity[-pad:]))
+def measured_together(channels: Sequence[Wanted], measures: Sequence[Measure]) -> list[tuple[Motion, ChannelPeaks]]:
+    """Of one sensor, and so of one rate. Each has the lowest corners that its signal asks for and its noise allows."""
+    if not channels:
+        return []
+    spectral = [measure for measure in measures if measure.kind == "psa"]
+    periods_s = tuple(measure.period_s for measure in spectral)
+    are_usual = max(periods_s, default=0) <= _LONG_PERIOD_S
+    oscillators = few_oscillators(channels[0].motion.rate_hz, periods_s) if are_usual else None
+    results = []
+    for first in range(0, len(channels), 3):
+        three = channels[first : first + 3]
+        for wanted, usual in zip(three, _figures(three, HIGHPASS_HZ, oscillators), strict=True):
+            motion, own = _in_its_band(wanted, usual, oscillators)
+            values = {PGA: own.pga_gal, PGV: own.pgv_cm_s}
+            if wanted.spectral:
+                values |= (
+                    _spectrum(motion, spectral) if oscillators is None else zip(spectral, own.psa_gal, strict=False)
+                )
+            results.append((motion, ChannelPeaks(motion.name, wanted.vertical, values, own.arias_m_s, own.duration_s)))
+    return results
 
 
-def _above_noise(motion: Motion, noise_samples: int) -> Motion:
-    """At the lowest corner where the noise before the earthquake stays well under the peak velocity."""
-    for corner_hz in CORNERS_HZ:
-        whole, noise = motion.filtered(corner_hz), motion.filtered(corner_hz, noise_samples)
-        if whole.peak_of_integral >= _VELOCITY_OVER_NOISE * noise.peak_of_integral:
+def _figures(channels: Sequence[Wanted], corner_hz: float, oscillators: Floats | None) -> list[_Figures]:
+    """Of up to three."""
+    from remezon.motion.recursions import figures_of_three  # here, since it loads the compiler
+
+    rate_hz, motions = channels[0].motion.rate_hz, [each.motion for each in channels]
+    noise = [each.noise_samples * (each.noise_samples >= _SHORTEST_NOISE_S * rate_hz) for each in channels]
+    rows = figures_of_three(
+        *in_three([each.samples for each in motions], [each.gal_per_unit for each in motions]),
+        *pad_and_tangent(rate_hz, corner_hz),
+        (*noise, 0, 0)[:3],
+        (*[each.shaking_samples for each in channels], 0, 0)[:3],
+        (*[each.spectral and oscillators is not None for each in channels], False, False)[:3],
+        _NO_OSCILLATORS if oscillators is None else oscillators,
+    )
+    to_cm_s, to_arias = 1 / (2 * rate_hz), np.pi / (2 * GAL_PER_G) / rate_hz / 100
+    return [
+        _Figures(peak, of_sum * to_cm_s, of_noise * to_cm_s, energy * to_arias, span / rate_hz, responses)
+        for peak, of_sum, of_noise, energy, span, *responses in rows[: len(channels)].tolist()
+    ]
+
+
+def _in_its_band(wanted: Wanted, figures: _Figures, oscillators: Floats | None) -> tuple[Motion, _Figures]:
+    """The corner rises until the noise stays well under the peak velocity. If it need not, the velocity's may fall."""
+    motion = wanted.motion
+    for corner_hz in CORNERS_HZ[1:]:
+        if figures.pgv_cm_s >= _VELOCITY_OVER_NOISE * figures.noise_cm_s:
             break
-    return motion if corner_hz == HIGHPASS_HZ else replace(motion, corner_hz=corner_hz, velocity_corner_hz=corner_hz)
+        (figures,) = _figures([wanted], corner_hz, oscillators)
+        motion = motion._replace(corner_hz=corner_hz, velocity_corner_hz=corner_hz)
+    for corner_hz in LOW_CORNERS_HZ if motion.corner_hz == HIGHPASS_HZ else ():
+        if corner_hz * wanted.shaking_s >= _CORNER_TIMES_DURATION:
+            broad = motion.filtered(corner_hz)
+            if _is_at_rest_outside(broad, motion, wanted.noise_samples):
+                return motion._replace(velocity_corner_hz=corner_hz), figures._replace(pgv_cm_s=broad.peak_of_integral)
+    return motion, figures
 
 
-def channel_peaks(motion: Motion, vertical: bool, measures: Sequence[Measure], shaking_samples: int) -> ChannelPeaks:
-    """Arias intensity and duration are of the first `shaking_samples`, so that an aftershock adds to neither."""
-    values = motion.peaks
-    for group, acceleration in motion.for_spectra(measures):
-        values |= zip(group, pseudo_accelerations(acceleration, motion.rate_hz, _periods(group)).tolist(), strict=True)
-    pad = (len(motion.acceleration) - len(motion.samples)) // 2
-    energy, start, end = _energy_and_span(motion.acceleration[: pad + shaking_samples])
-    arias_m_s = np.pi / (2 * GAL_PER_G) * energy / motion.rate_hz / 100
-    return ChannelPeaks(motion.name, vertical, values, arias_m_s, (end - start) / motion.rate_hz)
+def _is_at_rest_outside(broad: Filtered, motion: Motion, noise_samples: int) -> bool:
+    """Long-period noise, and a tilt of the sensor, leave a velocity before the shaking and after the record."""
+    pad, velocity = (len(broad.samples) - len(motion.samples)) // 2, integrated(broad.samples, motion.rate_hz)
+    outside_cm_s = max(peak_of(velocity[: pad + noise_samples]), peak_of(velocity[-pad:]))
+    return broad.peak_of_integral >= _VELOCITY_OVER_NOISE * outside_cm_s
+
+
+def _spectrum(motion: Motion, measures: Sequence[Measure]) -> Iterator[tuple[Measure, float]]:
+    for group, gal in motion.for_spectra(measures):
+        yield from zip(group, pseudo_accelerations(gal, motion.rate_hz, _periods(group)).tolist(), strict=True)
 
 
 def _periods(measures: Sequence[Measure]) -> Floats:
     return np.array([measure.period_s for measure in measures])
-
-
-@brief_kernel
-def _energy_and_span(acceleration: Floats) -> tuple[float, int, int]:
-    """The sum of squares, and the samples by which 5 % and 95 % of it have come (Trifunac and Brady 1975)."""
-    before = np.zeros(len(acceleration) // _BLOCK + 2)  # the sum before each block
-    for block in range(len(before) - 1):
-        own, squares = acceleration[block * _BLOCK : (block + 1) * _BLOCK], 0.0
-        for n in range(len(own)):
-            squares += own[n] * own[n]
-        before[block + 1] = before[block] + squares
-    start, end = _reaching(acceleration, before, 0.05 * before[-1]), _reaching(acceleration, before, 0.95 * before[-1])
-    return before[-1], max(start - 1, 0), end
-
-
-@brief_kernel
-def _reaching(acceleration: Floats, before: Floats, energy: float) -> int:
-    block = 0
-    while before[block + 1] < energy:
-        block += 1
-    so_far, n = before[block], block * _BLOCK
-    while n < len(acceleration) - 1 and so_far + acceleration[n] ** 2 < energy:
-        so_far, n = so_far + acceleration[n] ** 2, n + 1
-    return n
 
 
 def combined(horizontals: Sequence[ChannelPeaks], geometric: bool) -> dict[Measure, float]:
@@ -171,8 +182,8 @@ def combined(horizontals: Sequence[ChannelPeaks], geometric: bool) -> dict[Measu
 def rotd50(first: Motion, second: Motion, measures: Sequence[Measure]) -> Mapping[Measure, float]:
     """The median, over every horizontal direction, of the peak (Boore 2010). Their samples must be aligned."""
     values = {
-        PGA: _median_peak(first.acceleration, second.acceleration),
-        PGV: _median_peak(first.velocity, second.velocity),
+        PGA: _median_peak(first.acceleration(), second.acceleration()),
+        PGV: _median_peak(first.velocity(), second.velocity()),
     }
     for (group, one), (_, other) in zip(first.for_spectra(measures), second.for_spectra(measures), strict=True):
         pair = (responses(acceleration, first.rate_hz, _periods(group)) for acceleration in (one, other))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from remezon.domain.defects import Defect, Finding, Status
 from remezon.domain.errors import RemezonError
@@ -12,17 +13,16 @@ from remezon.domain.peaks import ChannelPeaks, Peaks
 from remezon.domain.station import SYNTHETIC_NETWORK, Station
 from remezon.domain.units import Unit
 from remezon.motion import quality
-from remezon.motion.calibration import Calibration, calibration_of
+from remezon.motion.calibration import Calibration
 from remezon.motion.channel import Channel
 from remezon.motion.conditioning import HIGHPASS_HZ, integrated, peak_of
 from remezon.motion.indices import (
     USABLE_PERIOD_CYCLES,
     Horizontal,
     Motion,
-    channel_peaks,
+    Wanted,
     combined,
-    filter_together,
-    in_their_bands,
+    measured_together,
     rotd50,
 )
 from remezon.motion.plausibility import impossible
@@ -41,75 +41,72 @@ class Measuring:
     unit: Unit | None = None
     vertical_spectra: bool = False
     growing: bool = False  # the record is still arriving
-    # False where one burst was cut from a longer record: that edge is then no sign of lost data.
-    opens: bool = True
-    closes: bool = True
+
+
+class Part(NamedTuple):
+    """Of a record. An edge where one burst was cut from a longer record is no sign of lost data."""
+
     span_s: Span = WHOLE
-
-    @property
-    def is_whole(self) -> bool:
-        return self.opens and self.closes
+    opens: bool = True  # at the record's own start
+    closes: bool = True
 
 
-@dataclass(frozen=True)
-class _Measured:
+class _Calibrated(NamedTuple):
+    component: Component
+    calibration: Calibration
+    vertical: bool
+
+
+class _Measured(NamedTuple):
     channel: Channel
     motion: Motion
     peaks: ChannelPeaks
     findings: tuple[Finding, ...]
+    sound: bool  # no finding rejects it
     clipped: bool
-
-    @property
-    def sound(self) -> bool:
-        return all(finding.status < Status.REJECTED for finding in self.findings)
 
     @property
     def pga_gal(self) -> float:
         return self.peaks.values[PGA]
 
 
-def measure_record(station: Station, record: Record, settings: Measuring) -> Peaks:
-    span = record.span_s
-    peaks = Peaks(
-        station,
-        findings=tuple(_placement(record)),
-        start_s=span[0] if span else None,
-        simulated=record.first.simulated or station.network == SYNTHETIC_NETWORK,
-    )
+def measure_record(station: Station, record: Record, settings: Measuring, part: Part = Part()) -> Peaks:
+    span, placement = record.span_s, _placement(record)
+    start_s, until_s = span or (None, None)
+    simulated = record.first.simulated or station.network == SYNTHETIC_NETWORK
     calibrated, uncalibrated = [], []
-    for component, vertical in zip(record.components, record.verticals(), strict=True):
+    for component, vertical in zip(record.components, record.verticals, strict=True):
         try:
-            calibration = calibration_of(component.first, component.epoch, settings.unit, component.has_epochs)
-            calibrated.append((component, calibration, bool(vertical)))
+            calibrated.append(_Calibrated(component, component.calibration(settings.unit), bool(vertical)))
         except RemezonError as error:
             uncalibrated += [] if vertical else [error.notice]
-    if all(vertical for _, _, vertical in calibrated):
-        verticals = tuple(one.peaks for one in _measure_channels(calibrated, settings))
-        return replace(peaks, channels=verticals).with_findings(
-            Finding(Defect.UNUSABLE, uncalibrated[0]) if uncalibrated else Defect.NO_HORIZONTAL.found()
-        )
+    measured = _measure_channels(calibrated, settings, part)
+    channels = tuple(one.peaks for one in measured)
+    if all(one.vertical for one in calibrated):
+        why = Finding(Defect.UNUSABLE, uncalibrated[0]) if uncalibrated else Defect.NO_HORIZONTAL.found()
+        return Peaks(station, {}, (*placement, why), channels, start_s=start_s, simulated=simulated)
 
-    measured = _measure_channels(calibrated, settings)
     kept, findings = _horizontals_to_keep(measured)
-    if not any(one.sound for one in kept) and any(each.defect is Defect.NO_SIGNAL for each in findings):
+    if any(each.defect is Defect.NO_SIGNAL for each in findings) and not any(one.sound for one in kept):
         findings = _when_quiet(findings, record, settings)
     findings += [Finding(Defect.DOUBTED, each) for each in uncalibrated]
     strongest = max(kept, key=lambda one: one.peaks.arias_m_s)
     corner_hz = max(one.motion.corner_hz for one in kept)
     if corner_hz > HIGHPASS_HZ:
         findings.append(Defect.NOISY.found(corner_hz=corner_hz, period_s=USABLE_PERIOD_CYCLES / corner_hz))
-    return replace(
-        peaks.with_findings(*findings),
-        values={
-            measure: value for measure, value in _horizontal_values(kept, settings).items() if math.isfinite(value)
-        },
-        channels=tuple(one.peaks for one in measured),
+    return Peaks(
+        station,
+        {measure: value for measure, value in _horizontal_values(kept, settings).items() if math.isfinite(value)},
+        (*placement, *findings),
+        channels,
         arias_m_s=strongest.peaks.arias_m_s,
         duration_5_95_s=strongest.peaks.duration_5_95_s,
-        input_unit=calibrated[0][1].label,
+        input_unit=calibrated[0].calibration.label,
+        start_s=start_s,
         peak_s=strongest.channel.peak_s if span else None,
-        until_s=span[1] if span else None,
+        until_s=until_s,
         highpass_hz=max(one.motion.velocity_corner_hz for one in kept),
+        simulated=simulated,
     )
 
 
@@ -138,48 +135,44 @@ def _placement(record: Record) -> list[Finding]:
         )
     if record.first.low_cost:
         findings.append(Defect.LOW_COST.found())
-    if None in record.verticals():
+    if None in record.verticals:
         findings.append(Defect.ORIENTATION_UNKNOWN.found())
     return findings
 
 
-def _measure_channels(
-    calibrated: Sequence[tuple[Component, Calibration, bool]], settings: Measuring
-) -> list[_Measured]:
-    """Each comes with whether it is the vertical. They are filtered together, which takes the time of one."""
-    channels = [component.cleaned(settings.span_s) for component, _, _ in calibrated]
-    motions = [
-        Motion(one.name, how.acceleration(one.samples, one.rate_hz), one.rate_hz, gal_per_unit=how.scale)
-        for one, (_, how, _) in zip(channels, calibrated, strict=True)
+def _measure_channels(calibrated: Sequence[_Calibrated], settings: Measuring, part: Part) -> list[_Measured]:
+    cleaned, wanted = [], []
+    for component, calibration, vertical in calibrated:
+        channel = component.cleaned(part.span_s)
+        lifeless = quality.signal(channel, whole=part.opens and part.closes)
+        samples = calibration.acceleration(channel.samples, channel.rate_hz)
+        motion = Motion(channel.name, samples, channel.rate_hz, gal_per_unit=calibration.scale)
+        band = (0, 0.0) if vertical or lifeless else (channel.samples_before_onset, channel.shaking_s)
+        spectral = settings.vertical_spectra or not vertical
+        cleaned.append((channel, lifeless))
+        wanted.append(Wanted(motion, vertical, spectral, channel.samples_before_aftershock, *band))
+    results = measured_together(wanted, settings.measures)
+    return [
+        _judged(one, *own, *result, settings, part)
+        for one, own, result in zip(calibrated, cleaned, results, strict=True)
     ]
-    filter_together(motions, [len(one.samples) for one in channels])
-    lifeless = [quality.signal(one, settings.is_whole) for one in channels]
-    banded = [n for n, (_, _, vertical) in enumerate(calibrated) if not (vertical or lifeless[n])]
-    noise_samples, shaking_s = (
-        [_samples_before_onset(channels[n]) for n in banded],
-        [channels[n].shaking_s for n in banded],
-    )
-    for n, motion in zip(banded, in_their_bands([motions[n] for n in banded], noise_samples, shaking_s), strict=True):
-        motions[n] = motion
-    return [_judged(*calibrated[n], channels[n], motions[n], lifeless[n], settings) for n in range(len(channels))]
 
 
 def _judged(
-    component: Component,
-    calibration: Calibration,
-    vertical: bool,
+    calibrated: _Calibrated,
     channel: Channel,
-    motion: Motion,
     lifeless: Finding | None,
+    motion: Motion,
+    peaks: ChannelPeaks,
     settings: Measuring,
+    part: Part,
 ) -> _Measured:
+    component, calibration, _ = calibrated
     found = [*channel.findings, *calibration.findings, quality.sample_rate(channel)]
     if not lifeless:
-        if settings.closes:
+        if part.closes:
             found.append(quality.growth(channel) if settings.growing else quality.ending(channel))
-        found += [quality.beginning(channel) if settings.opens else None, quality.gaps(channel)]
-    measures = settings.measures if settings.vertical_spectra or not vertical else ()
-    peaks = channel_peaks(motion, vertical, measures, channel.samples_before_aftershock)
+        found += [quality.beginning(channel) if part.opens else None, quality.gaps(channel)]
     if channel.corrected and calibration.is_accelerometer:
         published = _as_published(component.despiked, channel, calibration, peaks.values)
         peaks = replace(peaks, values={**peaks.values, **published})
@@ -191,7 +184,9 @@ def _judged(
         found.append(Defect.CLIPPED_LOWER_BOUND.found(channel=channel.name))
     elif clipped:
         found.insert(0, Defect.CLIPPED.found(channel=channel.name))
-    return _Measured(channel, motion, peaks, tuple(filter(None, found)), clipped)
+    findings = tuple(filter(None, found))
+    sound = all(finding.status < Status.REJECTED for finding in findings)
+    return _Measured(channel, motion, peaks, findings, sound, clipped)
 
 
 def _as_published(whole: Channel, part: Channel, calibration: Calibration, own: Mapping[Measure, float]) -> Values:
@@ -203,11 +198,6 @@ def _as_published(whole: Channel, part: Channel, calibration: Calibration, own: 
     if abs(velocity.mean()) < _DRIFT_SHARE * peak_of(velocity):
         return {PGA: pga_gal, PGV: pgv_cm_s}
     return {PGA: pga_gal} if abs(pga_gal - own[PGA]) < _REFILTERING_SHIFT * pga_gal else {}
-
-
-def _samples_before_onset(channel: Channel) -> int:
-    onset = int((channel.envelope > quality.SIGNAL_OVER_QUIET * channel.quiet_level).argmax())
-    return max(onset - 1, 0) * channel.block
 
 
 def _horizontals_to_keep(measured: list[_Measured]) -> tuple[list[_Measured], list[Finding]]:

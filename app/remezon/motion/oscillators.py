@@ -29,6 +29,12 @@ def pseudo_accelerations(acceleration: Floats, rate_hz: float, periods_s: Floats
     return peaks
 
 
+def few_oscillators(rate_hz: float, periods_s: tuple[float, ...]) -> Floats | None:
+    """Their coefficients, if they can run in one vector on the samples as they are."""
+    banks = _banks(rate_hz, periods_s, DAMPING)
+    return banks[0][2] if len(banks) == 1 and len(periods_s) <= 4 and banks[0][1] == 1 else None
+
+
 def responses(acceleration: Floats, rate_hz: float, periods_s: Floats) -> Iterator[tuple[int, Floats]]:
     """Each period's index, and its oscillator's pseudo-acceleration through time."""
     for which, factor, coefficients in _banks(rate_hz, tuple(periods_s.tolist()), DAMPING):

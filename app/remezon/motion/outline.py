@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from remezon.domain.arrays import Floats
+from remezon.domain.arrays import Bools, Floats
 from remezon.runtime.kernels import brief_kernel
 
+SIGNAL_OVER_QUIET = 2.5
 _DIED_DOWN, _RENEWED = 0.07, 4.0  # of the peak envelope; times the lull
 _NEAR_EXTREME = 0.98
-_STRETCH = 512  # samples that are looked over in vectors, and then one by one only if any is near
+_VALUES_OF_THE_DEAD = 3  # a stuck digitiser may still flicker by a count
 
 
 class Outline(NamedTuple):
@@ -17,75 +18,115 @@ class Outline(NamedTuple):
 
     envelope: Floats  # the standard deviation in each block, which an offset or a slow drift does not raise
     steps: Floats  # that of the steps from one sample to the next
-    strongest: int  # block
-    level: float  # its envelope
-    shaking: int  # how many blocks stand above a quarter of that
-    aftershock: int  # the block of the lull where the shaking had died down and a new burst followed; or -1
     top: float
     bottom: float
     crowded_top: bool  # enough samples are at or near that extreme to be worth a closer look
     crowded_bottom: bool
     peak: int  # the sample that is largest in size
+    stuck: bool  # it takes hardly any values, even where it is strongest
+    strongest: int  # block
+    level: float  # its envelope
+    quiet: float  # the envelope of the quietest tenth of the record, gaps aside
+    head: float  # that of the first block
+    tail: float  # the greater of the last two
+    onset: int  # the first block that shows a signal; 0 if none does
+    shaking: int  # how many blocks stand above a quarter of the level
+    aftershock: int  # the block of the lull where the shaking had died down and a new burst followed; or -1
 
 
-def outline_of(samples: Floats, block: int) -> Outline:
-    return Outline(*_envelopes(samples, min(block, len(samples))), *_extremes(samples))
+def outline_of(samples: Floats, block: int, in_gaps: Bools) -> Outline:
+    """`in_gaps` has a value for each block, or none."""
+    return Outline(*_outline(samples, min(block, len(samples)), in_gaps))
 
 
 @brief_kernel
-def _envelopes(samples: Floats, block: int) -> tuple[Floats, Floats, int, float, int, int]:
-    envelope, steps = np.empty((2, -(-len(samples) // block)))
-    strongest = shaking = 0
-    for index in range(len(envelope)):
+def _outline(samples: Floats, block: int, in_gaps: Bools) -> tuple:  # type: ignore[type-arg]
+    count = -(-len(samples) // block)
+    envelope, steps, tops, bottoms = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    strongest, top, bottom = 0, samples[0], samples[0]
+    for index in range(count):
         first = min(index * block, len(samples) - block)  # the last block overlaps its neighbour
-        envelope[index] = _deviation(samples[first : first + block])
-        steps[index] = _deviation_of_steps(samples[max(first - 1, 0) : first + block], block)
+        envelope[index], steps[index], tops[index], bottoms[index] = _of_block(samples, first, block)
         strongest = index if envelope[index] > envelope[strongest] else strongest
-    level, aftershock = envelope[strongest], _lull_before_aftershock(envelope, strongest)
-    for index in range(len(envelope)):
-        shaking += envelope[index] > level / 4
-    return envelope, steps, strongest, level, shaking, aftershock
+        top, bottom = max(top, tops[index]), min(bottom, bottoms[index])
+    highest, crowded_top = _at_extreme(samples, block, tops, top)
+    lowest, crowded_bottom = _at_extreme(samples, block, bottoms, bottom)
+    stuck = _is_stuck(samples[max(strongest - 1, 0) * block : (strongest + 1) * block])
+    of_samples = top, bottom, crowded_top, crowded_bottom, highest if top >= -bottom else lowest, stuck
+    return (envelope, steps) + of_samples + _of_envelope(envelope, strongest, in_gaps)  # noqa: RUF005  # for Numba
 
 
 @brief_kernel
-def _deviation(own: Floats) -> float:
-    total = squares = 0.0
-    for n in range(len(own)):
-        value = own[n] - own[0]
-        total += value
-        squares += value * value
-    return np.sqrt(max(squares / len(own) - (total / len(own)) ** 2, 0.0))
+def _of_block(samples: Floats, first: int, block: int) -> tuple[float, float, float, float]:
+    """The deviation of the samples, that of the steps to them, and their greatest and least."""
+    own = samples[first : first + block]
+    before, start = samples[max(first - 1, 0)], own[0]
+    total, squares, step_squares, top, bottom = 0.0, 0.0, (start - before) ** 2, start, start
+    for n in range(block - 1):
+        value = own[n + 1]
+        total += value - start
+        squares += (value - start) ** 2
+        step_squares += (value - own[n]) ** 2
+        top, bottom = max(top, value), min(bottom, value)
+    variance = squares / block - (total / block) ** 2
+    step_variance = step_squares / block - ((own[block - 1] - before) / block) ** 2
+    return np.sqrt(max(variance, 0.0)), np.sqrt(max(step_variance, 0.0)), top, bottom
 
 
 @brief_kernel
-def _deviation_of_steps(own: Floats, block: int) -> float:
-    squares = 0.0
-    for n in range(len(own) - 1):
-        squares += (own[n + 1] - own[n]) ** 2
-    return np.sqrt(max(squares / block - ((own[-1] - own[0]) / block) ** 2, 0.0))
-
-
-@brief_kernel
-def _extremes(samples: Floats) -> tuple[float, float, bool, bool, int]:
-    top = bottom = samples[0]
-    for n in range(len(samples)):
-        top, bottom = max(top, samples[n]), min(bottom, samples[n])
-    (highest, crowded_top), (lowest, crowded_bottom) = _at_extreme(samples, top), _at_extreme(samples, bottom)
-    return top, bottom, crowded_top, crowded_bottom, highest if top >= -bottom else lowest
-
-
-@brief_kernel
-def _at_extreme(samples: Floats, extreme: float) -> tuple[int, bool]:
-    """The first sample that has the value, and whether others crowd it."""
-    first, at, near = -1, 0, 0
-    for start in range(0, len(samples), _STRETCH):
-        own, before = samples[start : start + _STRETCH], near
-        for n in range(len(own)):
-            near += own[n] * extreme > extreme * extreme * _NEAR_EXTREME
-        for n in range(len(own) if near > before or not extreme else 0):
-            first = start + n if first < 0 and own[n] == extreme else first
-            at += own[n] * extreme >= extreme * extreme * (1 - 1e-6)
+def _at_extreme(samples: Floats, block: int, of_blocks: Floats, extreme: float) -> tuple[int, bool]:
+    """The first sample that has the value, and whether others crowd it. Only blocks that come near are opened."""
+    first, at, near, square = -1, 0, 0, extreme * extreme
+    for index in range(len(of_blocks)):
+        if of_blocks[index] * extreme >= square * _NEAR_EXTREME:
+            for n in range(index * block, min((index + 1) * block, len(samples))):
+                first = n if first < 0 and samples[n] == extreme else first
+                near += samples[n] * extreme > square * _NEAR_EXTREME
+                at += samples[n] * extreme >= square * (1 - 1e-6)
     return first, at >= 2 or near >= 10
+
+
+@brief_kernel
+def _is_stuck(samples: Floats) -> bool:
+    values, count = np.empty(_VALUES_OF_THE_DEAD), 0
+    for sample in samples:
+        is_new = True
+        for n in range(count):
+            is_new &= values[n] != sample
+        if is_new and count == _VALUES_OF_THE_DEAD:
+            return False
+        if is_new:
+            values[count], count = sample, count + 1
+    return True
+
+
+@brief_kernel
+def _of_envelope(
+    envelope: Floats, strongest: int, in_gaps: Bools
+) -> tuple[int, float, float, float, float, int, int, int]:
+    recorded, count = np.empty(len(envelope)), 0
+    for index in range(len(envelope)):
+        if not (len(in_gaps) and in_gaps[index]):
+            recorded[count], count = envelope[index], count + 1
+    level, quiet = envelope[strongest], quietest_tenth(recorded[:count] if count else envelope)
+    onset = shaking = 0
+    for index in range(len(envelope) - 1, -1, -1):
+        onset = index if envelope[index] > SIGNAL_OVER_QUIET * quiet else onset
+        shaking += envelope[index] > level / 4
+    tail = max(envelope[-1], envelope[max(len(envelope) - 2, 0)])
+    return strongest, level, quiet, envelope[0], tail, onset, shaking, _lull_before_aftershock(envelope, strongest)
+
+
+@brief_kernel
+def quietest_tenth(levels: Floats) -> float:
+    """`sorted(levels)[len(levels) // 10]`, found bit by bit, since sizes are in the order of their bits."""
+    bits, found = levels.view(np.int64), np.zeros(1, np.int64)
+    for place in range(62, -1, -1):
+        tried, below = found[0] | 1 << place, 0
+        for n in range(len(bits)):
+            below += bits[n] < tried
+        found[0] = tried if below <= len(bits) // 10 else found[0]
+    return float(found.view(np.float64)[0])
 
 
 @brief_kernel

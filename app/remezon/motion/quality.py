@@ -5,10 +5,10 @@ import numpy as np
 from remezon.domain.arrays import Floats
 from remezon.domain.defects import Defect, Finding
 from remezon.motion.channel import Channel, digitiser_step, runs
+from remezon.motion.outline import SIGNAL_OVER_QUIET
 
 LEAST_RATE_HZ, FULL_RATE_HZ = 20.0, 50.0
 SHORTEST_S, SETTLED_S = 3.0, 10.0
-SIGNAL_OVER_QUIET = 2.5
 # The envelope at a record's end, as a share of its greatest value.
 STILL_STRONG, STILL_SHAKING = 0.5, 0.2
 FULL_SCALE_COUNTS = 2**23  # of a 24-bit digitiser
@@ -31,19 +31,17 @@ def signal(channel: Channel, whole: bool = True) -> Finding | None:
         return sample_rate(channel)
     if (duration_s := channel.end_s - channel.start_s) < SHORTEST_S:
         return Defect.TOO_SHORT.found(channel=channel.name, duration_s=duration_s)
-    strongest = channel.outline.strongest * channel.block
-    near = channel.samples[max(strongest - channel.block, 0) : strongest + channel.block]
-    if len(set(near[:8].tolist())) <= 3 and len(set(near.tolist())) <= 3:
+    if channel.outline.stuck:
         return Defect.DEAD.found(channel=channel.name)
-    if whole and channel.outline.level < SIGNAL_OVER_QUIET * channel.quiet_level:
+    if whole and channel.outline.level < SIGNAL_OVER_QUIET * channel.outline.quiet:
         return Defect.NO_SIGNAL.found(channel=channel.name)
     return None
 
 
 def ending(channel: Channel) -> Finding | None:
-    tail = max(channel.envelope[-2:].tolist())
+    tail = channel.outline.tail
     share = tail / max(channel.outline.level, 1e-300)
-    if share < STILL_SHAKING or tail < 2 * channel.quiet_level:
+    if share < STILL_SHAKING or tail < 2 * channel.outline.quiet:
         return None
     if share >= STILL_STRONG:
         return Defect.ENDS_IN_STRONG_SHAKING.found(channel=channel.name)
@@ -56,8 +54,8 @@ def growth(channel: Channel) -> Finding | None:
 
 
 def beginning(channel: Channel) -> Finding | None:
-    head = channel.envelope[0]
-    if head >= STILL_STRONG * channel.outline.level and head > 2 * channel.quiet_level:
+    head = channel.outline.head
+    if head >= STILL_STRONG * channel.outline.level and head > 2 * channel.outline.quiet:
         return Defect.STARTS_LATE.found(channel=channel.name)
     return None
 
@@ -72,7 +70,7 @@ def gaps(channel: Channel) -> Finding | None:
     for start_s, end_s in channel.gaps:
         first, last = channel.block_at(start_s), channel.block_at(end_s)
         # Shaking that is under way before the gap and stronger after it may have peaked inside.
-        rising = last < strong[0] and envelope[last + 1] > SIGNAL_OVER_QUIET * channel.quiet_level
+        rising = last < strong[0] and envelope[last + 1] > SIGNAL_OVER_QUIET * channel.outline.quiet
         if rising or (first <= strong[-1] + 1 and last >= strong[0] - 1):
             hidden_s += end_s - start_s
     if not hidden_s:
@@ -89,6 +87,8 @@ def is_clipped(channel: Channel, seismometer_counts: bool) -> bool:
     reach = max(top + channel.offset, -bottom - channel.offset) / FULL_SCALE_COUNTS
     if seismometer_counts and 0.9 <= reach <= 1.1:
         return True
+    if not (outline.crowded_top or outline.crowded_bottom):
+        return False
     level = max(top, -bottom) / 2
     return any(
         sign * extreme > level and crowded and _has_ceiling(sign * samples, sign * extreme)

@@ -3,13 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from remezon.domain.lazy import cached_property
 from remezon.domain.places import Position
 from remezon.domain.record import ChannelEpoch, ChannelId, Trace
 from remezon.domain.station import SYNTHETIC_NETWORK, Station
-from remezon.domain.units import Quantity, parse_unit
+from remezon.domain.units import Quantity, Unit, parse_unit
+from remezon.motion.calibration import Calibration, calibration_of
 from remezon.motion.channel import Channel, joined
 from remezon.motion.spikes import despiked
 
@@ -41,6 +42,9 @@ class Component:
     @cached_property
     def despiked(self) -> Channel:
         return despiked(self.channel)
+
+    def calibration(self, given_unit: Unit | None) -> Calibration:
+        return calibration_of(self.first, self.epoch, given_unit, self.has_epochs)
 
     def cleaned(self, span_s: Span) -> Channel:
         """A part is cleaned by itself, so that a spike elsewhere in a long record is no fault of it."""
@@ -95,11 +99,12 @@ class Record:
 
     def for_one_use(self) -> "Record":
         """Its cleaned channels take twice the memory of its counts, and go when this copy does."""
-        return Record([replace(component) for component in self.components], self.position)
+        return Record([Component(each.traces, each.epoch, each.has_epochs) for each in self.components], self.position)
 
     def reaches(self, span_s: Span) -> bool:
         return self.span_s is None or (self.span_s[0] < span_s[1] and self.span_s[1] > span_s[0])
 
+    @cached_property
     def verticals(self) -> list[bool | None]:
         """For each component. Beside a known vertical, the others are horizontal."""
         known = [component.vertical for component in self.components]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from remezon.domain.arrays import Floats
-from remezon.motion.conditioning import fill_detrended
+from remezon.motion.conditioning import energy_and_span, fill_detrended
 from remezon.runtime.kernels import kernel
 from remezon.runtime.lanes import lane, lanes, larger, smaller
 
@@ -89,3 +89,34 @@ def few_peak_responses(samples: Floats, coefficients: Floats) -> Floats:
     for n in range(4):
         peaks[n] = lane(peak, n)
     return peaks
+
+
+@kernel
+def figures_of_three(
+    signals: tuple[Floats, ...],
+    scales: tuple[float, ...],
+    pad: int,
+    k: float,
+    noise: tuple[int, ...],
+    shaking: tuple[int, ...],
+    spectral: tuple[bool, ...],
+    oscillators: Floats,
+) -> Floats:
+    """All that a map takes from a sensor's samples, in one call, which leaves Python free for another station.
+
+    A row for each signal: its peak; that of twice its sum, and the same for its first `noise` samples alone; the
+    energy of its first `shaking` samples, and the span of that; and the peaks of four oscillators, if it is `spectral`.
+    """
+    figures, (rows, peaks) = np.zeros((3, 9)), highpassed_three(signals, scales, pad, k)
+    for n in range(3):
+        own = figures[n]
+        own[0], own[1] = peaks[0, n], peaks[1, n]
+        own[3], own[4] = energy_and_span(rows[n, : pad + shaking[n]])
+        if spectral[n]:
+            responses = few_peak_responses(rows[n, : len(signals[n]) + 2 * pad], oscillators)
+            own[5], own[6], own[7], own[8] = responses[0], responses[1], responses[2], responses[3]
+    if max(noise):
+        quiet = signals[0][: noise[0]], signals[1][: noise[1]], signals[2][: noise[2]]
+        peaks = highpassed_three(quiet, scales, pad, k)[1]
+        figures[0, 2], figures[1, 2], figures[2, 2] = peaks[1, 0], peaks[1, 1], peaks[1, 2]
+    return figures

@@ -5,9 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from remezon.domain.arrays import Floats
 from remezon.domain.defects import Defect
 from remezon.domain.errors import RemezonError
 from remezon.domain.measure import PGA
@@ -15,15 +12,14 @@ from remezon.domain.peaks import Peaks
 from remezon.domain.station import Station
 from remezon.domain.units import Unit
 from remezon.motion.bursts import P_LEAD_WIDTHS, Burst, bursts_in, onset_of, span_to_measure
-from remezon.motion.calibration import calibration_of
 from remezon.motion.channel import Channel
+from remezon.motion.envelope import Envelope, envelope_of
 from remezon.motion.indices import Motion
-from remezon.motion.measuring import Measuring
+from remezon.motion.measuring import Measuring, Part
 from remezon.motion.quality import LEAST_RATE_HZ, SHORTEST_S
 from remezon.motion.records import Record, Span
 from remezon.motion.stations import measure_station, sensor_preference
 
-OUTAGE_S = 3.0  # a longer gap may hide a whole pulse
 LONGEST_WAIT_S = 30.0  # for the S waves, in a record that is still arriving
 FAINT_CODA_GAL = 1.0
 
@@ -39,14 +35,6 @@ class Timing(NamedTuple):
 class Measurement(NamedTuple):
     peaks: Peaks
     timing: Timing | None = None  # None for a whole record: it has no clock, or shows no shaking
-
-
-class _Envelope(NamedTuple):
-    start_s: float
-    end_s: float
-    gal: Floats  # each second's RMS of the horizontals
-    frequency_hz: Floats
-    outages: list[Span]
 
 
 def measure_shakings(station: Station, records: Sequence[Record], settings: Measuring) -> list[Measurement]:
@@ -79,9 +67,9 @@ def _each_burst(station: Station, records: Sequence[Record], settings: Measuring
         if settings.growing:  # or a burst that has just begun would be too short to measure
             first = max(min(first, stop - round(SHORTEST_S) - 2), 0)
         span = envelope.start_s + first, min(envelope.start_s + stop, envelope.end_s)
-        part = replace(settings, opens=first == 0, closes=stop >= len(envelope.gal))
-        part = part if part.is_whole else replace(part, span_s=span)
-        peaks = measure_station(station, [record for record in records if record.reaches(span)], part)
+        opens, closes = first == 0, stop >= len(envelope.gal)
+        part = Part() if opens and closes else Part(span, opens, closes)
+        peaks = measure_station(station, [record for record in records if record.reaches(span)], settings, part)
         timing, onset = _timing(envelope, burst, span), onset_of(envelope.gal, burst)
         onset_s = None if onset is None else envelope.start_s + onset
         peaks = replace(peaks, onset_s=onset_s, width_s=burst.width, until_s=timing.heard_s[1])
@@ -91,10 +79,10 @@ def _each_burst(station: Station, records: Sequence[Record], settings: Measuring
     return found
 
 
-def _clearest(records: Sequence[Record], settings: Measuring) -> tuple[_Envelope | None, list[Burst]]:
+def _clearest(records: Sequence[Record], settings: Measuring) -> tuple[Envelope | None, list[Burst]]:
     """Of the best sensor that shows any shaking."""
     for record in sorted(records, key=sensor_preference):
-        envelope = _envelope(list(_horizontals(record, settings))) if record.span_s else None
+        envelope = envelope_of(list(_horizontals(record, settings))) if record.span_s else None
         if envelope and (bursts := bursts_in(envelope.gal, envelope.frequency_hz)):
             return envelope, bursts
     return None, []
@@ -102,11 +90,11 @@ def _clearest(records: Sequence[Record], settings: Measuring) -> tuple[_Envelope
 
 def _horizontals(record: Record, settings: Measuring) -> Iterator[tuple[Channel, float]]:
     """Accelerations, each with the gal in its unit."""
-    for component, vertical in zip(record.components, record.verticals(), strict=True):
+    for component, vertical in zip(record.components, record.verticals, strict=True):
         if vertical or component.first.rate_hz < LEAST_RATE_HZ:
             continue
         try:
-            calibration = calibration_of(component.first, component.epoch, settings.unit, component.has_epochs)
+            calibration = component.calibration(settings.unit)
             channel = component.despiked
             if channel.end_s - channel.start_s >= SHORTEST_S:
                 samples = calibration.acceleration(channel.samples, channel.rate_hz)
@@ -115,27 +103,7 @@ def _horizontals(record: Record, settings: Measuring) -> Iterator[tuple[Channel,
             continue
 
 
-def _envelope(scaled: list[tuple[Channel, float]]) -> _Envelope | None:
-    """Gaps are bridged, so that one is never taken for a lull."""
-    if not (channels := [channel for channel, _ in scaled]):
-        return None
-    start_s, end_s = min(each.start_s for each in channels), max(each.end_s for each in channels)
-    times = np.arange(start_s + 0.5, end_s + 0.5)
-    power, change = np.zeros(len(times)), np.zeros(len(times))
-    for channel, scale in scaled:
-        recorded = np.flatnonzero(channel.recorded_blocks)
-        own, outline = channel.start_s + (recorded + 0.5) * channel.block_s, channel.outline
-        if len(recorded):
-            power += np.interp(times, own, scale * outline.envelope[recorded]) ** 2
-            change += np.interp(times, own, scale * channel.rate_hz * outline.steps[recorded]) ** 2
-    if not (np.isfinite(change).all() and power.any()):
-        return None
-    outages = [gap for channel in channels for gap in channel.gaps if gap[1] - gap[0] > OUTAGE_S]
-    frequency_hz = np.sqrt(change / np.maximum(power, 1e-30)) / (2 * np.pi)
-    return _Envelope(start_s, end_s, np.sqrt(power / len(channels)), frequency_hz, outages)
-
-
-def _timing(envelope: _Envelope, burst: Burst, measured_s: Span) -> Timing:
+def _timing(envelope: Envelope, burst: Burst, measured_s: Span) -> Timing:
     peak_s = envelope.start_s + burst.peak
     since_s = max((end for start, end in envelope.outages if end <= peak_s), default=envelope.start_s)
     until_s = min((start for start, end in envelope.outages if end > peak_s), default=envelope.end_s)
@@ -163,7 +131,7 @@ def motions_of(records: Sequence[Record], peaks: Peaks, unit: Unit | None) -> li
     motions = []
     for component in min(records, key=preference).components if records else ():
         with suppress(RemezonError):
-            calibration = calibration_of(component.first, component.epoch, unit, component.has_epochs)
+            calibration = component.calibration(unit)
             channel = component.despiked
             motion = Motion(channel.name, calibration.to_gal(channel.samples, channel.rate_hz), channel.rate_hz)
             motions.append((None if component.first.start_s is None else channel.start_s, motion))

@@ -10,7 +10,6 @@ from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice
 from remezon.domain.units import Unit
 from remezon.motion import quality
-from remezon.motion.calibration import calibration_of
 from remezon.motion.channel import Channel
 from remezon.motion.records import Record
 
@@ -27,7 +26,7 @@ class Triaxial:
 
     @classmethod
     def of(cls, record: Record, vertical_needed: bool = True) -> "Triaxial":
-        verticals = record.verticals()
+        verticals = record.verticals
         flat, upright = ([n for n, vertical in enumerate(verticals) if vertical is wanted] for wanted in (False, True))
         if not record.at_surface:
             raise RemezonError(notice("not_at_surface"))
@@ -66,7 +65,7 @@ class Triaxial:
         result = []
         for n, channel in zip(self.order, self.channels, strict=True):
             component = self.record.components[n]
-            calibration = calibration_of(component.first, component.epoch, unit, component.has_epochs)
+            calibration = component.calibration(unit)
             for finding in (
                 *channel.findings,
                 quality.sample_rate(channel),

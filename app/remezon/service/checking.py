@@ -18,7 +18,6 @@ from remezon.domain.event import iso_time
 from remezon.domain.notices import Notice, notice
 from remezon.domain.record import ChannelEpoch, Trace
 from remezon.domain.station import Station
-from remezon.motion.calibration import calibration_of
 from remezon.motion.channel import joined
 from remezon.motion.quality import LEAST_RATE_HZ
 from remezon.motion.records import Record, records_by_station
@@ -246,7 +245,7 @@ def _noise_gal(record: Record) -> float:
     """The RMS of a typical second, on the median channel."""
     levels = []
     for component in record.components:
-        calibration = calibration_of(component.first, component.epoch, None, component.has_epochs)
+        calibration = component.calibration(None)
         channel = joined(component.traces)
         levels.append(
             float(np.median(replace(channel, samples=calibration.to_gal(channel.samples, channel.rate_hz)).envelope))
