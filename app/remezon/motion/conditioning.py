@@ -81,14 +81,23 @@ def integrated(samples: Floats, rate_hz: float) -> Floats:
 
 
 @kernel
-def peak_of(samples: Floats) -> float:
-    """Sizes are in the order of their bits, and integers are compared in vectors."""
-    bits, largest = np.ascontiguousarray(samples).view(np.int64), np.zeros(1, np.int64)
-    most = 0
+def extremes_of(samples: Floats) -> tuple[float, float]:
+    """The greatest and the least. They are found as integers, since only those are compared in vectors."""
+    bits, top, bottom = samples.view(np.int64), -(2**63), 2**63 - 1
     for n in range(len(bits)):
-        most = max(most, bits[n] & (2**63 - 1))
-    largest[0] = most
-    return float(largest.view(np.float64)[0])
+        top, bottom = max(top, _in_order(bits[n])), min(bottom, _in_order(bits[n]))
+    return float(np.int64(_in_order(top)).view(np.float64)), float(np.int64(_in_order(bottom)).view(np.float64))
+
+
+@kernel
+def _in_order(bits: int) -> int:
+    """A float's bits as an integer that sorts as the float does, and back."""
+    return bits ^ (bits >> 63 & 2**63 - 1)
+
+
+def peak_of(samples: Floats) -> float:
+    top, bottom = extremes_of(np.ascontiguousarray(samples))
+    return max(top, -bottom) if len(samples) else 0.0
 
 
 @summing_kernel

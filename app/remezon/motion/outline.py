@@ -1,5 +1,6 @@
 """What the checks ask of a channel's samples, from one compiled pass over them."""
 
+from remezon.motion.conditioning import extremes_of
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,9 @@ def _outline(samples: Floats, block: int, in_gaps: Bools) -> tuple:  # type: ign
     strongest, top, bottom = 0, samples[0], samples[0]
     for index in range(count):
         first = min(index * block, len(samples) - block)  # the last block overlaps its neighbour
-        envelope[index], steps[index], tops[index], bottoms[index] = _of_block(samples, first, block)
+        own = samples[first : first + block]
+        envelope[index], steps[index] = _deviations(own, samples[max(first - 1, 0)])
+        tops[index], bottoms[index] = extremes_of(own)
         strongest = index if envelope[index] > envelope[strongest] else strongest
         top, bottom = max(top, tops[index]), min(bottom, bottoms[index])
     highest, crowded_top = _at_extreme(samples, block, tops, top)
@@ -57,20 +60,17 @@ def _outline(samples: Floats, block: int, in_gaps: Bools) -> tuple:  # type: ign
 
 
 @brief_kernel
-def _of_block(samples: Floats, first: int, block: int) -> tuple[float, float, float, float]:
-    """The deviation of the samples, that of the steps to them, and their greatest and least."""
-    own = samples[first : first + block]
-    before, start = samples[max(first - 1, 0)], own[0]
-    total, squares, step_squares, top, bottom = 0.0, 0.0, (start - before) ** 2, start, start
+def _deviations(own: Floats, before: float) -> tuple[float, float]:
+    """That of the samples, and that of the steps to them."""
+    start, block = own[0], len(own)
+    total, squares, step_squares = 0.0, 0.0, (start - before) ** 2
     for n in range(block - 1):
-        value = own[n + 1]
-        total += value - start
-        squares += (value - start) ** 2
-        step_squares += (value - own[n]) ** 2
-        top, bottom = max(top, value), min(bottom, value)
+        total += own[n + 1] - start
+        squares += (own[n + 1] - start) ** 2
+        step_squares += (own[n + 1] - own[n]) ** 2
     variance = squares / block - (total / block) ** 2
-    step_variance = step_squares / block - ((own[block - 1] - before) / block) ** 2
-    return np.sqrt(max(variance, 0.0)), np.sqrt(max(step_variance, 0.0)), top, bottom
+    step_variance = step_squares / block - ((own[-1] - before) / block) ** 2
+    return np.sqrt(max(variance, 0.0)), np.sqrt(max(step_variance, 0.0))
 
 
 @brief_kernel
@@ -120,13 +120,13 @@ def _of_envelope(
 @brief_kernel
 def quietest_tenth(levels: Floats) -> float:
     """`sorted(levels)[len(levels) // 10]`, found bit by bit, since sizes are in the order of their bits."""
-    bits, found = levels.view(np.int64), np.zeros(1, np.int64)
+    bits, found = levels.view(np.int64), 0
     for place in range(62, -1, -1):
-        tried, below = found[0] | 1 << place, 0
+        tried, below = found | 1 << place, 0
         for n in range(len(bits)):
             below += bits[n] < tried
-        found[0] = tried if below <= len(bits) // 10 else found[0]
-    return float(found.view(np.float64)[0])
+        found = tried if below <= len(bits) // 10 else found
+    return float(np.int64(found).view(np.float64))
 
 
 @brief_kernel
