@@ -65,7 +65,7 @@ class Places:
     def __getitem__(self, which: Bools | Indices | slice) -> "Places":
         projected = self.projected and (self.projected[0], self.projected[1][which], self.projected[2][which])
         part = Places(self.latitudes[which], self.longitudes[which], projected)
-        if isinstance(which, slice) and "xyz_km" in vars(self):
+        if "xyz_km" in vars(self):
             vars(part)["xyz_km"] = self.xyz_km[which]
         return part
 

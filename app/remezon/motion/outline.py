@@ -1,11 +1,11 @@
 """What the checks ask of a channel's samples, from one compiled pass over them."""
 
-from remezon.motion.conditioning import extremes_of
 from typing import NamedTuple
 
 import numpy as np
 
 from remezon.domain.arrays import Bools, Floats
+from remezon.motion.conditioning import extremes_of
 from remezon.runtime.kernels import brief_kernel
 
 SIGNAL_OVER_QUIET = 2.5

@@ -28,9 +28,9 @@ class Product(NamedTuple):
 
 
 PRODUCTS = {
+    "geotiff": Product("grids.geotiff.write", r".+\.tif", essential=True),
     "stations": Product("tables.write_stations", r"stations\.csv", needs_grid=False, essential=True),
     "sites": Product("tables.write_sites", r"sites\.csv", needs_grid=False, essential=True),
-    "geotiff": Product("grids.geotiff.write", r".+\.tif", essential=True),
     "geojson": Product("grids.geojson.write", r"(pga|pgv|mmi|psa_[\d.]+s)\.geojson", essential=True),
     "contours": Product("grids.contours.write", r".+_contours\.geojson"),
     "impact": Product("impact.write", r"(districts|facilities)\.csv"),

@@ -6,12 +6,13 @@ region the evidence was learned with.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from remezon.domain.arrays import Floats
+from remezon.domain.arrays import Floats, Indices
 from remezon.domain.event import Event
 from remezon.domain.measure import PGA, Measure
 from remezon.domain.places import EARTH_RADIUS_KM, Places
@@ -54,6 +55,21 @@ class _Solved(NamedTuple):
     kriging: Kriging
     rows: dict[str, int]  # of each station
     own: Floats  # each one's ln factor, and that one's σ
+
+
+class _Layout(NamedTuple):
+    """How some places lie among the archive's stations. It is the same in every earthquake."""
+
+    near: Indices  # the stations that bear on any of them
+    sigma: Floats  # of the field
+    beside: Indices  # the places that have a station within a few hundred metres
+    nearest: Indices  # that station
+    nearness: Floats
+
+
+@lru_cache(maxsize=8)
+def _layouts_of(terms: Terms, measure: Measure) -> WeakKeyDictionary[Places, _Layout]:
+    return WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -133,47 +149,56 @@ class SiteField:
     def _field(self, places: Places, measure: Measure, grounds: Sequence[Ground]) -> tuple[Floats, Floats]:
         solved, done = self._solve(measure), self._kriged.setdefault(places, {})
         if (key := (measure, *grounds)) not in done:  # most measures share it
-            (mean, sigma), prior = _kriged_at(solved.kriging, places), self.prior.at(places, measure, grounds)
+            layout, prior = self._layout(places, measure), self.prior.at(places, measure, grounds)
+            mean = _mean_at(solved.kriging, layout.near, places)
             inferred, surveyed = solved.kriging.coefficients + np.array([self.priors.site_trust, 1.0])
             smooth = mean + prior.ln_factor * np.where(prior.surveyed, surveyed, inferred)
-            ln_factor, sigma = done[key] = _near_stations(smooth, sigma, places, solved)
+            ln_factor, sigma = done[key] = _near_stations(smooth, layout, solved)
             for index, ground in enumerate(grounds):
                 if ground.learned_as in solved.rows:
                     ln_factor[index], sigma[index] = solved.own[solved.rows[ground.learned_as]]
         return done[key]
 
-
-def _near_stations(ln_factor: Floats, sigma: Floats, places: Places, solved: _Solved) -> tuple[Floats, Floats]:
-    """What a station has to itself fades with distance, as a recording's does. A silent one shapes its cell."""
-    place, station, km = pairs_of(places.xyz_km, solved.kriging.sample.points_km)
-    nearest = np.argsort(km, kind="stable")
-    nearest = nearest[np.unique(place[nearest], return_index=True)[1]]
-    place, (own, own_sigma), share = place[nearest], solved.own[station[nearest]].T, nearness_at(km[nearest])
-    ln_factor[place] += share * (own - ln_factor[place])
-    sigma[place] = np.sqrt(sigma[place] ** 2 + share**2 * (own_sigma**2 - sigma[place] ** 2))
-    return ln_factor, sigma
+    def _layout(self, places: Places, measure: Measure) -> _Layout:
+        known = _layouts_of(self.terms, measure)
+        if places not in known:
+            known[places] = _laid_out(self._solve(measure).kriging, places)
+        return known[places]
 
 
-def _kriged_at(kriging: Kriging, places: Places) -> tuple[Floats, Floats]:
-    """The field without its trend, and its σ. Stations far from all the places bear on neither."""
+def _laid_out(kriging: Kriging, places: Places) -> _Layout:
+    """Stations far from all the places bear on neither the field nor its σ."""
     if not len(places):
-        return np.empty(0), np.empty(0)
+        none = np.empty(0, np.intp)
+        return _Layout(none, np.empty(0), none, none, np.empty(0))
     (low, high), sample = places.box_km, kriging.sample
     away_km = np.linalg.norm(sample.points_km - np.clip(sample.points_km, low, high), axis=1)
     reach_km = _REACH_IN_LENGTHS * max((km for _, km in kriging.variogram.structures), default=0)
     near = np.flatnonzero(away_km <= away_km.min() + reach_km)
-    # Zero-mean kriging of these values has the very weights that all the stations gave to the near ones.
-    points_km, noise = sample.points_km[near], sample.extra_variance[near] + kriging.variogram.nugget
-    values = (kriging.variogram.covariances(points_km, points_km) + np.diag(noise)) @ kriging.weights[near]
-    local = replace(sample[near], values=values, basis=np.zeros((len(near), 1)), precision=np.ones(1))
-    nearby = Kriging(local, kriging.variogram)
+    nearby = Kriging(replace(sample[near], basis=np.zeros((len(near), 1)), precision=np.ones(1)), kriging.variogram)
 
-    def mean_and_sigma(part: Places) -> Floats:
-        mean, variance = nearby.predict(part.xyz_km, np.zeros((len(part), 1)))
-        return np.array([mean, NEW_PLACE_WIDENING * np.sqrt(variance)])
+    def sigma_at(part: Places) -> Floats:
+        return NEW_PLACE_WIDENING * np.sqrt(nearby.predict(part.xyz_km, np.zeros((len(part), 1)))[1])[None]
 
-    mean, sigma = smoothly(mean_and_sigma, places)
-    return mean, sigma
+    place, station, km = pairs_of(places.xyz_km, sample.points_km)
+    nearest = np.argsort(km, kind="stable")
+    nearest = nearest[np.unique(place[nearest], return_index=True)[1]]
+    return _Layout(near, smoothly(sigma_at, places)[0], place[nearest], station[nearest], nearness_at(km[nearest]))
+
+
+def _mean_at(kriging: Kriging, near: Indices, places: Places) -> Floats:
+    """The field without its trend."""
+    points_km, weights = kriging.sample.points_km[near], kriging.weights[near]
+    return smoothly(lambda part: kriging.variogram.weighted(points_km, weights, part.xyz_km)[None], places)[0]
+
+
+def _near_stations(ln_factor: Floats, layout: _Layout, solved: _Solved) -> tuple[Floats, Floats]:
+    """What a station has to itself fades with distance, as a recording's does. A silent one shapes its cell."""
+    place, share, sigma = layout.beside, layout.nearness, layout.sigma.copy()
+    own, own_sigma = solved.own[layout.nearest].T
+    ln_factor[place] += share * (own - ln_factor[place])
+    sigma[place] = np.sqrt(sigma[place] ** 2 + share**2 * (own_sigma**2 - sigma[place] ** 2))
+    return ln_factor, sigma
 
 
 def _with_terms_alone(prior: Amplification, terms: Terms, measure: Measure, grounds: Sequence[Ground]) -> Amplification:

@@ -35,7 +35,14 @@ class Variogram:
         """Between points of shapes (n, 3) and (m, 3), the nugget left out; shape (n, m)."""
         return _covariances(np.ascontiguousarray(one_km), np.ascontiguousarray(other_km.T), np.array(self.structures))
 
+    def weighted(self, one_km: Floats, weights: Floats, other_km: Floats) -> Floats:
+        """`weights @ covariances(one_km, other_km)`, without that matrix."""
+        return _weighted(
+            np.ascontiguousarray(one_km), weights, np.ascontiguousarray(other_km), np.array(self.structures)
+        )
 
+
+_BLOCK = 512  # points that stay in the first-level cache
 # exp(-x) is the 128th power of this series at x / 128. As an array, it takes the precision of the work.
 _SERIES = np.array([40, -1 / 128, 1, 1 / 2, 1 / 6, 1 / 24, 1 / 120])
 
@@ -44,6 +51,21 @@ _SERIES = np.array([40, -1 / 128, 1, 1 / 2, 1 / 6, 1 / 24, 1 / 120])
 def _covariances(points: Floats, others: Floats, structures: Floats) -> Floats:
     result = np.empty((len(points), others.shape[1]))
     fill_covariances(points, others, structures, result)
+    return result
+
+
+@kernel
+def _weighted(points: Floats, weights: Floats, others: Floats, structures: Floats) -> Floats:
+    result = np.zeros(len(others))
+    for first in range(0, len(others), _BLOCK):
+        own = result[first : first + _BLOCK]
+        block, row = np.empty((3, len(own))), np.empty((1, len(own)))
+        for j in range(len(own)):
+            block[0, j], block[1, j], block[2, j] = others[first + j, 0], others[first + j, 1], others[first + j, 2]
+        for i in range(len(points)):
+            fill_covariances(points[i : i + 1], block, structures, row)
+            for j in range(len(own)):
+                own[j] += weights[i] * row[0, j]
     return result
 
 

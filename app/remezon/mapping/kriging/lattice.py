@@ -7,6 +7,7 @@ import numpy as np
 
 from remezon.domain.arrays import Bools, Floats, Indices
 from remezon.domain.grid import Grid
+from remezon.domain.lazy import cached_property
 from remezon.domain.places import Places
 from remezon.runtime.cores import on_all_cores
 from remezon.runtime.kernels import kernel
@@ -31,6 +32,18 @@ class Cells(Places):
         own = grid.cells[mapped]
         return cls(own.latitudes, own.longitudes, own.projected, grid=grid, mapped=mapped)
 
+    @cached_property
+    def nodes(self) -> tuple[Bools, Places]:
+        """Which nodes of the lattice the cells need, and their places. Each needs its neighbours too, for its bend."""
+        grid, (row, column) = self.grid, np.nonzero(self.mapped.reshape(self.grid.shape))
+        rows, columns = (STEP * np.arange(-1, (count - 1) // STEP + 3) + 0.5 for count in grid.shape)
+        first, needed = np.zeros((2, len(rows), len(columns)), bool)
+        first[row // STEP, column // STEP] = True
+        for down, across in np.ndindex(4, 4):
+            needed |= np.roll(first, (down, across), (0, 1))
+        x, y = np.meshgrid(grid.west_m + columns * grid.cell_m, grid.north_m - rows * grid.cell_m)
+        return needed, grid.unproject(x[needed], y[needed])
+
 
 def has_lattice(places: Places) -> bool:
     return isinstance(places, Cells) and len(places) >= _LEAST_CELLS
@@ -40,12 +53,11 @@ def smoothly(fields: Rows, places: Places) -> Floats:
     """What `fields(places)` gives, but sooner if they are many cells of a grid."""
     if not (isinstance(places, Cells) and has_lattice(places)):
         return fields(places)
-    grid = places.grid
-    # One more node on every side gives the outermost their second differences.
-    rows, columns = (STEP * np.arange(-1, (count - 1) // STEP + 3) + 0.5 for count in grid.shape)
-    nodes = grid.unproject(*np.meshgrid(grid.west_m + columns * grid.cell_m, grid.north_m - rows * grid.cell_m))
-    at_nodes = _in_parts(fields, nodes).reshape(-1, len(rows), len(columns))
-    values, bent = _between_nodes(at_nodes, places.mapped.reshape(grid.shape), len(places))
+    needed, nodes = places.nodes
+    at_needed = _in_parts(fields, nodes)
+    at_nodes = np.zeros((len(at_needed), *needed.shape))
+    at_nodes[:, needed] = at_needed
+    values, bent = _between_nodes(at_nodes, places.mapped.reshape(places.grid.shape), len(places))
     if len(bent):
         values[:, bent] = _in_parts(fields, places[bent])
     return values
@@ -53,6 +65,7 @@ def smoothly(fields: Rows, places: Places) -> Floats:
 
 def _in_parts(fields: Rows, places: Places) -> Floats:
     """The parts do not depend on the number of cores, so neither do the values."""
+    places.xyz_km  # noqa: B018  # once, and not for each part
     count = len(places) // (2 * _PLACES_PER_TASK) * 2 + (2 if len(places) > _PLACES_PER_TASK else 1)
     size = -(-len(places) // count)
     return np.hstack(on_all_cores(lambda first: fields(places[first : first + size]), range(0, len(places), size)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from remezon.domain.arrays import Floats
 from remezon.mapping.kriging.covariance import Variogram, fill_covariances
-from remezon.runtime.kernels import kernel
+from remezon.runtime.kernels import brief_kernel, kernel
 from remezon.runtime.tiles import ROW_BYTES, ROWS, multiply_tile
 
 _NEGLIGIBLE = 1e-15  # products of less would be subnormal in single precision, and very slow
@@ -24,20 +24,28 @@ class Projector:
     def __init__(
         self, stations_km: Floats, variogram: Variogram, lower: Floats, signs: Floats, weights: Floats, kind: Any
     ) -> None:
-        rows, self._signs, self._kind = np.vstack([lower, weights]), signs.astype(kind), kind
-        self._centre = np.median(stations_km, axis=0)
-        self._stations, self._structures = (
-            np.ascontiguousarray(stations_km - self._centre, kind),
-            np.array(variogram.structures, kind),
-        )
-        rows = np.pad(np.where(np.abs(rows) < _NEGLIGIBLE, 0, rows), ((0, -len(rows) % ROWS), (0, 0)))
-        self._bands = np.ascontiguousarray(
-            np.vstack([rows[n : n + ROWS, : n + ROWS].T for n in range(0, len(rows), ROWS)]), kind
-        )
+        self._centre, self._signs, self._kind = stations_km.mean(axis=0), signs.astype(kind), kind
+        self._stations = np.ascontiguousarray(stations_km - self._centre, kind)
+        self._structures, self._bands = np.array(variogram.structures, kind), _banded(lower, weights).astype(kind)
 
     def __call__(self, cells_km: Floats, basis: Floats) -> Floats:
         arrays = self._centre, np.ascontiguousarray(cells_km), np.ascontiguousarray(basis.T, self._kind)
         return _project(self._stations, *arrays, self._structures, self._bands, self._signs)
+
+
+@brief_kernel
+def _banded(lower: Floats, weights: Floats) -> Floats:
+    """The rows of `lower` and then `weights`, `ROWS` at a time and turned on their side, as `_project` reads them."""
+    size, at = len(weights), 0
+    bands = np.zeros(((size // ROWS + 1) * size, ROWS))
+    for first in range(0, size + 1, ROWS):
+        width = min(first + ROWS, size)
+        for row in range(first, min(first + ROWS, size + 1)):
+            own = lower[row] if row < size else weights
+            for column in range(width):
+                bands[at + column, row - first] = own[column] if abs(own[column]) >= _NEGLIGIBLE else 0.0
+        at += width
+    return bands[:at]
 
 
 @kernel

@@ -61,8 +61,9 @@ class Kriging:
         """`shared_noise` is the covariance of errors that the values have, and the field has not."""
         self.sample, self.variogram, self._projectors = sample, variogram, dict[type, _Projection]()
         covariance = variogram.covariances(sample.points_km, sample.points_km)
-        covariance += 0 if shared_noise is None else shared_noise
-        covariance[np.diag_indices_from(covariance)] += variogram.nugget + sample.extra_variance
+        if shared_noise is not None:
+            covariance += shared_noise
+        covariance.flat[:: len(covariance) + 1] += variogram.nugget + sample.extra_variance
         self._whitener = _inverse_factor(covariance)
         basis, values = self._whitener @ sample.basis, self._whitener @ sample.values
         self._trend_whitener = _inverse_factor(basis.T @ basis + np.diag(sample.precision))
@@ -97,7 +98,9 @@ class Kriging:
         )  # it brings in the compiler, which the API does without
 
         terms, stations = self._trend_leverage.shape
-        lower = np.block([[self._whitener, np.zeros((stations, terms))], [-self._trend_leverage, self._trend_whitener]])
+        lower = np.zeros((stations + terms, stations + terms))
+        lower[:stations, :stations], lower[stations:, stations:] = self._whitener, self._trend_whitener
+        lower[stations:, :stations] = -self._trend_leverage
         signs, weights = np.repeat([-1.0, 1.0], [stations, terms]), np.append(self.weights, self.coefficients)
         return Projector(self.sample.points_km, self.variogram, lower, signs, weights, kind)
 

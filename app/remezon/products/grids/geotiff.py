@@ -1,5 +1,6 @@
 """A Cloud-Optimised GeoTIFF per measure, and one of flags."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from remezon.runtime.cores import on_all_cores
 from remezon.version import __version__
 
 _NO_FLAG = 255
+_TILE_SIDES = range(128, 257, 16)  # TIFF asks for a multiple of 16
 _OVERVIEWS_FROM_CELLS = 512  # on a side, as the COG specification's validator asks
 
 
@@ -67,10 +69,19 @@ def write_cog(
         raster.descriptions = tuple(bands)
         raster.update_tags(software=f"remezon {__version__}", **tags)
         small = max(grid.shape) <= _OVERVIEWS_FROM_CELLS
-        tiling = {"blocksize": 128, "overviews": "none"} if small else {"blocksize": 256, "resampling": "nearest"}
+        tiling = (
+            {"blocksize": _snug_tile(grid), "overviews": "none"}
+            if small
+            else {"blocksize": 256, "resampling": "nearest"}
+        )
         # Unlike closing a COG that was opened for writing, this copy lets other threads run.
         with rasterio.MemoryFile() as file:
             rasterio.shutil.copy(
                 raster, file.name, driver="COG", compress="deflate", level=1, predictor="yes", **tiling
             )
             path.write_bytes(file.read())  # GDAL does not always report a full disk
+
+
+def _snug_tile(grid: Grid) -> int:
+    """The side that leaves the least padding, which takes as long to compress as cells do."""
+    return min(_TILE_SIDES, key=lambda side: math.ceil(grid.rows / side) * math.ceil(grid.columns / side) * side**2)
