@@ -17,6 +17,7 @@ from benchmarks.network import scattered, write_network
 from benchmarks.timing import best_seconds, memory_of, report, verdict
 from remezon.domain.arrays import Floats
 from remezon.domain.places import Places
+from remezon.mapping import shaking
 from remezon.mapping.estimators.trend import Priors
 from remezon.mapping.kriging.covariance import Structure, Variogram
 from remezon.mapping.kriging.solving import Kriging, Sample
@@ -114,7 +115,8 @@ def floor(records: Path, out: Path) -> None:
 
 
 def our_job(records: Path, out: Path) -> None:
-    locating._located.cache_clear()  # or each round would find its source already worked out
+    locating._located.cache_clear()  # or each round would find its source already worked out,
+    shaking._places_at.cache_clear()  # and the geometry of its stations
     remezon.make_map(records, region="lima").write(out, ["geotiff"])
 
 

@@ -34,7 +34,7 @@ def intensity(measure: Measure, peak: ArrayLike, ln_sigma: ArrayLike = 0.0) -> t
 def intensity_at_ln(measure: Measure, ln_peak: Floats) -> Floats:
     (weak, weak_slope), (strong, strong_slope), hinge, _, _ = _RELATIONS[measure]
     x = ln_peak / _LN_10
-    return np.clip(np.where(x <= hinge, weak + weak_slope * x, strong + strong_slope * x), 1.0, 10.0)
+    return np.where(x <= hinge, np.maximum(weak + weak_slope * x, 1.0), np.minimum(strong + strong_slope * x, 10.0))
 
 
 class Conversion(NamedTuple):

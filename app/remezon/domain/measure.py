@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from remezon.domain import limits
@@ -32,7 +33,7 @@ class Measure(NamedTuple):
 
     def column_for(self, role: str) -> str:
         """`pga_bedrock_gal` for the role `bedrock`."""
-        return "_".join(part for part in (self.name, role, self.unit.replace("/", "_")) if part)
+        return _column(self, role)
 
     @property
     def sigma_column(self) -> str:
@@ -45,6 +46,11 @@ class Measure(NamedTuple):
     @property
     def label(self) -> str:
         return f"PSA {self.period_s} s" if self.kind == "psa" else self.kind.upper()
+
+
+@lru_cache(maxsize=1024)
+def _column(measure: Measure, role: str) -> str:
+    return "_".join(part for part in (measure.name, role, measure.unit.replace("/", "_")) if part)
 
 
 PGA, PGV, MMI = Measure("pga"), Measure("pgv"), Measure("mmi")

@@ -44,15 +44,15 @@ class Peaks:
     def status(self) -> Status:
         return max((finding.status for finding in self.findings), default=Status.USED)
 
-    @property
+    @cached_property
     def usable(self) -> bool:
         return self.status < Status.REJECTED
 
     def has(self, *defects: Defect) -> bool:
-        return any(finding.defect in defects for finding in self.findings)
+        return bool(self.findings) and any(finding.defect in defects for finding in self.findings)
 
     def counts_as(self, effect: Effect) -> bool:
-        return any(finding.defect.effect is effect for finding in self.findings)
+        return bool(self.findings) and any(finding.defect.effect is effect for finding in self.findings)
 
     @property
     def mistimed(self) -> bool:
@@ -66,7 +66,7 @@ class Peaks:
     def upper_bound(self) -> bool:
         return self.counts_as(Effect.UPPER_BOUND)
 
-    @property
+    @cached_property
     def shook(self) -> bool:
         """It is usable, and shows the earthquake above its noise."""
         return self.usable and not self.upper_bound
@@ -107,7 +107,7 @@ class Peaks:
         return replace(self, station=station)
 
     def on(self, ground: Ground) -> "Peaks":
-        return replace(self, station=replace(self.station, ground=ground))
+        return self if ground == self.station.ground else self.at(replace(self.station, ground=ground))
 
     def with_findings(self, *findings: Finding) -> "Peaks":
         return replace(self, findings=(*self.findings, *findings)) if findings else self

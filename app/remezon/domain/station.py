@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from remezon.domain.measure import Measure
 from remezon.domain.notices import Notice
@@ -12,8 +13,7 @@ AMPLIFICATION_RANGE = (0.05, 50.0)  # a value outside these is a mistake or a co
 VS30_RANGE_M_S = (30.0, 4000.0)
 
 
-@dataclass(frozen=True)
-class Ground:
+class Ground(NamedTuple):
     """What a table says of the ground at one place. Either value wins over a region's grid."""
 
     amplification: float | None = None

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -78,7 +79,13 @@ def ranked_districts(result: MapResult, settled: Sequence[Settled], draws: Draws
     stock = defaultdict(list)
     for each in result.exposure.buildings:
         stock[each.district].append(each)
-    rows = [_summed(gridded, each, stations[each], stock[each.district.name]) for each in settled]
+    statistics = iter(_statistics(gridded, [each.slots for each in settled if each.slots.size]))
+    rows = [
+        _summed(gridded, each, next(statistics), stations[each], stock[each.district.name])
+        if each.slots.size
+        else DistrictShaking(each)
+        for each in settled
+    ]
     rows.sort(key=lambda row: (-row.mean[by], -row.mean[leading]) if row.mean else (np.inf, 0))
     means = np.array([row.mean[by] for row in rows if row.mean])[:, None]
     drawn = (means if by == MMI else np.log(means)) + draws.means_over([row.settled.slots for row in rows if row.mean])
@@ -107,24 +114,39 @@ def _stations_in(result: MapResult, settled: Sequence[Settled]) -> dict[Settled,
     return found
 
 
-def _summed(gridded: Field, settled: Settled, stations: list[Peaks], stock: Sequence[Buildings]) -> DistrictShaking:
-    if not (own := settled.slots).size:
-        return DistrictShaking(settled)
-    values = {measure: estimate.value[own] for measure, estimate in gridded.estimates.items()}
-    people = None
-    if settled.people is not None and MMI in values:
-        people = np.bincount(levels_of(values[MMI]), settled.people, 10).astype(float)
-    table = np.array(list(values.values()))
-    mean = dict(zip(values, (table.sum(axis=1) / len(own)).tolist(), strict=True))
-    highest = dict(zip(values, table.max(axis=1).tolist(), strict=True))
-    for measure in gridded.shaking.models:
-        highest[measure] = max([highest[measure], *(each.values.get(measure, 0.0) for each in stations)])
-    beyond = int(np.count_nonzero(gridded.extrapolated(gridded.shaking.leading)[own])) / len(own)
+class _Statistics(NamedTuple):
+    mean: dict[Measure, float]
+    highest: dict[Measure, float]
+    extrapolated_share: float
+
+
+def _statistics(gridded: Field, areas: Sequence[Indices]) -> list[_Statistics]:
+    """Of each set of cells."""
+    if not areas:
+        return []
+    sizes, slots, measures = np.array([len(each) for each in areas]), np.concatenate(areas), list(gridded.estimates)
+    columns = [*(each.value for each in gridded.estimates.values()), gridded.extrapolated(gridded.shaking.leading)]
+    table, firsts = np.array([column[slots] for column in columns], float), np.cumsum(sizes) - sizes
+    means, highest = np.add.reduceat(table, firsts, axis=1) / sizes, np.maximum.reduceat(table[:-1], firsts, axis=1)
+    return [
+        _Statistics(dict(zip(measures, mean, strict=True)), dict(zip(measures, most, strict=True)), share)
+        for (*mean, share), most in zip(means.T.tolist(), highest.T.tolist(), strict=True)
+    ]
+
+
+def _summed(
+    gridded: Field, settled: Settled, of_cells: _Statistics, stations: list[Peaks], stock: Sequence[Buildings]
+) -> DistrictShaking:
+    (mean, highest, beyond), own, estimates, people = of_cells, settled.slots, gridded.estimates, None
+    if settled.people is not None and MMI in estimates:
+        people = np.bincount(levels_of(estimates[MMI].value[own]), settled.people, 10).astype(float)
+    for peaks in stations:
+        highest |= {each: max(highest[each], peaks.values.get(each, 0.0)) for each in gridded.shaking.models}
     damaged, failed, weights = defaultdict[str, float](float), [], settled.people if settled.population else None
     for kind in stock:
         shares = []
-        for state, measure, median, beta in (curve for curve in kind.fragilities if curve.measure in values):
-            spread = Estimate(values[measure], np.hypot(gridded.estimates[measure].sigma[own], beta))
+        for state, measure, median, beta in (curve for curve in kind.fragilities if curve.measure in estimates):
+            spread = Estimate(estimates[measure].value[own], np.hypot(estimates[measure].sigma[own], beta))
             shares.append(float(np.average(spread.chance_over(median, measure), weights=weights)))
             damaged[state] += kind.number * shares[-1]
         failed += [(min(shares), kind.number)] if shares and kind.number else []

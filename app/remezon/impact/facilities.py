@@ -1,11 +1,12 @@
 """The shaking at each facility, its chance of damage where the owner gave a curve, and an order of inspection."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
 from remezon.domain.measure import MMI, Measure
-from remezon.domain.places import Places
+from remezon.domain.places import Places, Position
 from remezon.domain.region import Facility
 from remezon.mapping.coverage import extrapolated
 from remezon.mapping.estimators.estimator import Estimate
@@ -28,13 +29,14 @@ def inspection_order(result: MapResult) -> list[FacilityShaking]:
     if not facilities:
         return []
     placed = [facility for facility in facilities if facility.site.position]
-    places = Places.of(facility.site.position for facility in facilities if facility.site.position)
+    places = _places_of(tuple(facility.site.position for facility in facilities if facility.site.position))
     estimates = shaking.at(places, [facility.site.ground for facility in placed])
     beyond = extrapolated(places, shaking.stations_of(shaking.leading))
     grid = result.field.grid if result.field else result.region.grid if result.region else None
     outside, rows = grid.cells_at(places) < 0 if grid else np.zeros(len(places), bool), []
+    columns = {m: list(zip(each.value.tolist(), each.sigma.tolist(), strict=True)) for m, each in estimates.items()}
     for index, facility in enumerate(placed):
-        values = {m: (float(each.value[index]), float(each.sigma[index])) for m, each in estimates.items()}
+        values = {measure: own[index] for measure, own in columns.items()}
         chances = {
             state: _chance(measure, *values[measure], median, beta) if measure in values else None
             for state, measure, median, beta in facility.fragilities
@@ -48,6 +50,11 @@ def inspection_order(result: MapResult) -> list[FacilityShaking]:
 
     rows.sort(key=urgency, reverse=True)
     return [*rows, *(FacilityShaking(facility) for facility in facilities if not facility.site.position)]
+
+
+@lru_cache(maxsize=2)  # so that what is known of their ground is kept between earthquakes
+def _places_of(positions: tuple[Position, ...]) -> Places:
+    return Places.of(positions)
 
 
 def _chance(measure: Measure, value: float, sigma: float, median: float, beta: float) -> float:

@@ -17,6 +17,7 @@ from remezon.domain.places import Places
 ASHORE_M = 600.0  # around a station, since piers and reclaimed ground are newer than the shoreline
 HULL_MARGIN_M = 1000.0
 LEAST_GAP_KM = 10.0
+_RUN = 12
 
 
 def affine_of(grid: Grid) -> Affine:
@@ -45,14 +46,29 @@ def extrapolated(places: Places, stations: Places) -> Bools:
     """Outside the stations' convex hull, or in a hole: farther from any than twice their usual spacing, and 10 km."""
     if not len(stations):
         return np.ones(len(places), bool)
+    crs, hull, tree, gap_km = _reach_of(stations)
+    (x, y), (west, south, east, north) = project(places, crs), hull.bounds
+    inside = np.flatnonzero((x > west) & (x < east) & (y > south) & (y < north))
+    inside = inside[shapely.contains_xy(hull, x[inside], y[inside])]
+    beyond = np.ones(len(places), bool)
+    beyond[inside] = _in_a_hole(places.xyz_km[inside], tree, gap_km)
+    return beyond
+
+
+def _in_a_hole(points_km: Floats, stations: KDTree, gap_km: float) -> Bools:
+    """Cells that follow each other lie close together, so the first of a run mostly answers for it."""
+    firsts = points_km[::_RUN]
+    apart_km = np.linalg.norm(points_km - np.repeat(firsts, _RUN, axis=0)[: len(points_km)], axis=1)
+    doubtful = np.repeat(stations.query(firsts)[0], _RUN)[: len(points_km)] + apart_km >= gap_km
+    doubtful[doubtful] = np.isinf(stations.query(points_km[doubtful], distance_upper_bound=gap_km)[0])
+    return doubtful
+
+
+@lru_cache(maxsize=4)  # a map asks for its cells, its facilities and its sites
+def _reach_of(stations: Places) -> tuple[str, Any, KDTree, float]:
+    """A projection, the hull in it, the stations, and the greatest distance from a station that is no hole."""
     crs = local_crs(stations)
     hull = shapely.multipoints(np.column_stack(project(stations, crs))).convex_hull.buffer(HULL_MARGIN_M)
-    shapely.prepare(hull)
-    (x, y), (west, south, east, north) = project(places, crs), hull.bounds
-    inside = (x > west) & (x < east) & (y > south) & (y < north)
-    inside[inside] = shapely.contains_xy(hull, x[inside], y[inside])
     tree = KDTree(stations.xyz_km)
     spacings: Floats = tree.query(stations.xyz_km, k=2)[0][:, 1]
-    gap_km = max(LEAST_GAP_KM, 2 * float(np.median(spacings)))
-    inside[inside] = np.isfinite(tree.query(places.xyz_km[inside], distance_upper_bound=gap_km)[0])
-    return ~inside
+    return crs, hull, tree, max(LEAST_GAP_KM, 2 * float(np.median(spacings)))

@@ -70,7 +70,7 @@ class Strength:
             return sites
         of_pga = sites.get(PGA) or siting.at(outlook.places, PGA, grounds)
         ln_factor = np.log(of_pga.factor) - (1 - Priors.site_trust) * of_pga.ln_inferred
-        return {measure: softened(site, measure, ln_factor, bedrock_gal) for measure, site in sites.items()}
+        return softened(sites, ln_factor, bedrock_gal)
 
 
 @lru_cache(maxsize=4)

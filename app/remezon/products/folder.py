@@ -58,7 +58,11 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 def json_bytes(document: Any) -> bytes:
-    return orjson.dumps(_encodable(document), option=orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY) + b"\n"
+    options = orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
+    try:
+        return orjson.dumps(document, option=options)
+    except orjson.JSONEncodeError:
+        return orjson.dumps(_encodable(document), option=options)
 
 
 def _encodable(value: Any) -> Any:

@@ -1,9 +1,8 @@
 """districts.csv and facilities.csv, and their rows for the summary and the API."""
 
+from itertools import accumulate, pairwise
 from pathlib import Path
 from weakref import WeakKeyDictionary
-
-import numpy as np
 
 from remezon.domain.arrays import Floats
 from remezon.domain.measure import MMI, Measure
@@ -24,7 +23,7 @@ def _value(measure: Measure, value: float | None) -> float | None:
 
 def _whole(counts: Floats) -> list[int]:
     """Rounded so that they keep their sum."""
-    return np.diff(np.round(np.cumsum([0, *counts]))).astype(int).tolist()
+    return [round(after) - round(before) for before, after in pairwise(accumulate(counts.tolist(), initial=0.0))]
 
 
 def _recorded(result: MapResult, district: DistrictShaking) -> Row:

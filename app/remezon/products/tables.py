@@ -19,6 +19,7 @@ from remezon.products.labels import labels_of
 from remezon.readers.numbers import parse_number
 
 Row = dict[str, Any]
+_FORMULA = re.compile(r"[\s']*[-=+@]")
 
 
 def rounded(value: float | None, digits: int = 6) -> float | None:
@@ -50,7 +51,7 @@ def _peak_row(peaks: Peaks, measures: Sequence[Measure], by_component: Sequence[
         "reason": peaks.reason,
         "arias_m_s": rounded(peaks.arias_m_s, 4),
         "duration_5_95_s": rounded(peaks.duration_5_95_s, 4),
-        "mmi": None if peaks.mmi is None else round(peaks.mmi, 1),
+        "mmi": None if (mmi := peaks.mmi) is None else round(mmi, 1),
         **{
             measure.column_for(axis): rounded(axes[axis].values.get(measure)) if axis in axes else None
             for measure in by_component
@@ -79,7 +80,7 @@ def station_rows(result: MapResult) -> list[Row]:
         for name, values in columns.items():
             for row in rows:
                 row[name] = row.pop(name, None)
-            for index, value in zip(model.rows, () if values is None else values, strict=False):
+            for index, value in zip(model.rows, () if values is None else values.tolist(), strict=False):
                 rows[index][name] = rounded(value)
     return rows
 
@@ -136,14 +137,14 @@ def as_csv(rows: Sequence[Mapping[str, Any]], headings: Iterable[str] = ()) -> s
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, rows[0] if rows else headings))
-    writer.writerows(map(_cell, row.values()) for row in rows)
+    writer.writerows([cell if type(cell) is float else _cell(cell) for cell in row.values()] for row in rows)
     return text.getvalue()
 
 
 def _cell(value: Any) -> Any:
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, str) and re.match(r"[\s']*[-=+@]", value) and parse_number(value) is None:
+    if isinstance(value, str) and _FORMULA.match(value) and parse_number(value) is None:
         return "'" + value  # or a spreadsheet would run it as a formula
     return value
 

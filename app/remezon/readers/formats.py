@@ -94,11 +94,14 @@ def read_inputs(
             contents.add(given)
         else:
             contents.add(_from_obspy(given))
-    samples = 0
+    samples, seen = 0, set[tuple[str, str]]()
     for batch in _batches(list_files(paths), progress):
         with warnings.catch_warnings():  # threads that each change the filters may restore the wrong ones
             results = on_all_cores(lambda each: _outcome(each, hints), batch)
-        for found in results:
+        for identity, found in results:
+            if identity in seen:
+                continue
+            seen |= {identity} if identity else set()
             if shelve:
                 found.traces = [shelve(trace) for trace in found.traces]
             else:
@@ -108,34 +111,30 @@ def read_inputs(
     return contents
 
 
-def _batches(files: Sequence[Any], progress: Progress) -> Iterator[list[Notice | tuple[Source, str]]]:
-    """Each new source with its hash, a few megabytes at a time."""
-    seen, batch, size = set(), list[Notice | tuple[Source, str]](), 0
+def _batches(files: Sequence[Path], progress: Progress) -> Iterator[list[Source | Notice]]:
+    """A few megabytes at a time."""
+    batch, size = list[Source | Notice](), 0
     for done, path in enumerate(files, 1):
         for source in sources_in(path):
-            if isinstance(source, Notice):
-                batch.append(source)
-            # Plain columns take their station from the file's name, so equal bytes alone are not a repeat.
-            elif (key := (hashlib.sha256(source.content).hexdigest(), Path(source.name).name)) not in seen:
-                seen.add(key)
-                batch.append((source, key[0]))
-                if (size := size + len(source.content)) > _BATCH_BYTES:
-                    yield batch
-                    batch, size = [], 0
+            batch.append(source)
+            if isinstance(source, Source) and (size := size + len(source.content)) > _BATCH_BYTES:
+                yield batch
+                batch, size = [], 0
         progress("reading", done, len(files))
     yield batch
 
 
-def _outcome(given: Notice | tuple[Source, str], hints: Hints) -> Contents:
-    if isinstance(given, Notice):
-        return Contents(notices=[given])
-    source, digest = given
+def _outcome(source: Source | Notice, hints: Hints) -> tuple[tuple[str, str] | None, Contents]:
+    """With what a repeat of the file would share. Plain columns take their station from its name, so that counts."""
+    if isinstance(source, Notice):
+        return None, Contents(notices=[source])
+    digest = hashlib.sha256(source.content).hexdigest()
     try:
         name, found = read_source(source, hints)
+        found.files.append({"file": source.name, "format": name, "sha256": digest})
     except RemezonError as error:
-        return Contents(notices=[error.notice])
-    found.files.append({"file": source.name, "format": name, "sha256": digest})
-    return found
+        found = Contents(notices=[error.notice])
+    return (digest, Path(source.name).name), found
 
 
 def read_source(source: Source, hints: Hints) -> tuple[str, Contents]:

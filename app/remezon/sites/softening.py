@@ -1,5 +1,6 @@
 """How soft ground gives way in strong shaking: the nonlinear site term of Seyhan and Stewart (2014)."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -29,29 +30,35 @@ _BY_PERIOD_S = {
     3.0: (-0.013577, -0.00183),
     5.0: (0.0, -0.00136),
 }
+_LN_PERIODS, _COLUMNS = np.log(list(_BY_PERIOD_S)), np.array(list(_BY_PERIOD_S.values())).T
 
 
 def ln_nonlinear(vs30_m_s: Floats | float, measure: Measure, rock_pga_gal: Floats | float) -> Floats:
     """As published, against rock of 760 m/s."""
+    return _slope(vs30_m_s, measure) * np.log1p(rock_pga_gal / _ONSET_GAL)
+
+
+def _slope(vs30_m_s: Floats | float, measure: Measure) -> Floats:
     if measure in _PEAKS:
         f4, f5 = _PEAKS[measure]
     else:
-        ln_periods, columns = np.log(list(_BY_PERIOD_S)), np.array(list(_BY_PERIOD_S.values())).T
-        f4, f5 = (np.interp(np.log(measure.period_s), ln_periods, column) for column in columns)
-    slope = f4 * (np.exp(f5 * (np.minimum(vs30_m_s, 760) - 360)) - np.exp(f5 * 400))
-    return slope * np.log1p(rock_pga_gal / _ONSET_GAL)
+        f4, f5 = (np.interp(np.log(measure.period_s), _LN_PERIODS, column) for column in _COLUMNS)
+    return f4 * (np.exp(f5 * (np.minimum(vs30_m_s, 760) - 360)) - np.exp(f5 * 400))
 
 
-def softened(weak: Amplification, measure: Measure, ln_pga_factor: Floats, bedrock_pga_gal: Floats) -> Amplification:
+def softened(
+    weak: Mapping[Measure, Amplification], ln_pga_factor: Floats, bedrock_pga_gal: Floats
+) -> dict[Measure, Amplification]:
     """Less what the soil loses over what bedrock does, beyond weak motion. Its Vs30 follows from PGA's factor."""
-    if not (strong := bedrock_pga_gal > WEAK_MOTION_GAL).any():
-        return weak
-    vs30_m_s, gal = (
-        np.clip(equivalent_vs30(np.exp(ln_pga_factor[strong])), SOFTEST_M_S, BEDROCK_VS_M_S),
-        bedrock_pga_gal[strong],
-    )
-    loss = np.zeros(len(strong))
-    for sign, ground in ((1, vs30_m_s), (-1, BEDROCK_VS_M_S)):
-        loss[strong] += sign * (ln_nonlinear(ground, measure, gal) - ln_nonlinear(ground, measure, WEAK_MOTION_GAL))
-    sigma, term = np.hypot(weak.ln_sigma, UNSURE_SHARE * loss), loss + (0.0 if weak.ln_term is None else weak.ln_term)
-    return replace(weak, factor=weak.factor * np.exp(loss), ln_sigma=sigma, ln_term=term)
+    strong, found = np.flatnonzero(bedrock_pga_gal > WEAK_MOTION_GAL), {}
+    vs30_m_s = np.clip(equivalent_vs30(np.exp(ln_pga_factor[strong])), SOFTEST_M_S, BEDROCK_VS_M_S)
+    beyond_weak = np.log1p(bedrock_pga_gal[strong] / _ONSET_GAL) - np.log1p(WEAK_MOTION_GAL / _ONSET_GAL)
+    for measure, site in weak.items():
+        loss = (_slope(vs30_m_s, measure) - _slope(BEDROCK_VS_M_S, measure)) * beyond_weak
+        factor, sigma = site.factor.copy(), site.ln_sigma.copy()
+        term = np.zeros(len(factor)) if site.ln_term is None else site.ln_term.copy()
+        factor[strong] *= np.exp(loss)
+        sigma[strong] = np.sqrt(sigma[strong] ** 2 + (UNSURE_SHARE * loss) ** 2)
+        term[strong] += loss
+        found[measure] = replace(site, factor=factor, ln_sigma=sigma, ln_term=term)
+    return found

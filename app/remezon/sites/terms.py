@@ -3,7 +3,7 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -90,7 +90,7 @@ class Terms:
 
     def on(self, ground: Ground, code: str, position: Position | None) -> Ground:
         known = self.station_at(code, position)
-        return replace(ground, terms=known.ground.terms, learned_as=known.id) if known else ground
+        return ground._replace(terms=known.ground.terms, learned_as=known.id) if known else ground
 
     def learned_from(self, event: Event) -> bool:
         return any(

@@ -184,7 +184,7 @@ def _with_terms(
         for measure, each in evidence.items()
         if np.isfinite(each.variance[slot])
     )
-    return replace(station, ground=replace(station.ground, terms=own, learned_as=""))
+    return replace(station, ground=station.ground._replace(terms=own, learned_as=""))
 
 
 def _wrong_gains(terms: Terms, measure: Measure) -> list[Notice]:

@@ -119,7 +119,7 @@ class SiteField:
         return shared * np.outer(scale, scale)
 
     def _trusted(self, prior: Amplification) -> Floats:
-        return prior.ln_factor * np.where(prior.surveyed, 1.0, self.priors.site_trust)
+        return _scaled(prior, 1.0, self.priors.site_trust)
 
     def _basis(self, prior: Amplification) -> Floats:
         return np.column_stack([prior.ln_inferred, prior.ln_factor * prior.surveyed])
@@ -152,7 +152,7 @@ class SiteField:
             layout, prior = self._layout(places, measure), self.prior.at(places, measure, grounds)
             mean = _mean_at(solved.kriging, layout.near, places)
             inferred, surveyed = solved.kriging.coefficients + np.array([self.priors.site_trust, 1.0])
-            smooth = mean + prior.ln_factor * np.where(prior.surveyed, surveyed, inferred)
+            smooth = mean + _scaled(prior, surveyed, inferred)
             ln_factor, sigma = done[key] = _near_stations(smooth, layout, solved)
             for index, ground in enumerate(grounds):
                 if ground.learned_as in solved.rows:
@@ -164,6 +164,11 @@ class SiteField:
         if places not in known:
             known[places] = _laid_out(self._solve(measure).kriging, places)
         return known[places]
+
+
+def _scaled(prior: Amplification, surveyed: float, inferred: float) -> Floats:
+    """Its ln factor, times the trust in each kind of value."""
+    return prior.ln_factor * (np.where(prior.surveyed, surveyed, inferred) if prior.surveyed.any() else inferred)
 
 
 def _laid_out(kriging: Kriging, places: Places) -> _Layout:
@@ -180,7 +185,7 @@ def _laid_out(kriging: Kriging, places: Places) -> _Layout:
     def sigma_at(part: Places) -> Floats:
         return NEW_PLACE_WIDENING * np.sqrt(nearby.predict(part.xyz_km, np.zeros((len(part), 1)))[1])[None]
 
-    place, station, km = pairs_of(places.xyz_km, sample.points_km)
+    place, station, km, *_ = pairs_of(places.xyz_km, sample.points_km)
     nearest = np.argsort(km, kind="stable")
     nearest = nearest[np.unique(place[nearest], return_index=True)[1]]
     return _Layout(near, smoothly(sigma_at, places)[0], place[nearest], station[nearest], nearness_at(km[nearest]))

@@ -27,6 +27,8 @@ class Pairs(NamedTuple):
     place: Indices
     station: Indices
     km: Floats
+    near: Indices  # those places, each once
+    among_near: Indices  # of each pair's
 
 
 def nearness_at(km: Floats) -> Floats:
@@ -37,7 +39,8 @@ def pairs_of(places_km: Floats, stations_km: Floats) -> Pairs:
     found = np.empty((_USUAL_PAIRS * len(stations_km), 3))
     while (count := _within_reach(np.ascontiguousarray(places_km), stations_km, found)) > len(found):
         found = np.empty((count, 3))
-    return Pairs(found[:count, 0].astype(np.intp), found[:count, 1].astype(np.intp), found[:count, 2])
+    place, station = found[:count, :2].T.astype(np.intp)
+    return Pairs(place, station, found[:count, 2], *np.unique(place, return_inverse=True))
 
 
 @kernel
@@ -77,7 +80,7 @@ def anchored(
 
     A place that states its own ground differs from the station by its `factors`.
     """
-    place, station, km = pairs
+    place, station, km, moved, among_moved = pairs
     ln_smooth, target = np.log(smooth.value[place]), np.log(observed.recorded[station])
     if grounds:
         own = np.array([grounds[index].known for index in place.tolist()], bool)
@@ -86,7 +89,7 @@ def anchored(
     sound = ~(observed.suspect | observed.bounds)[station]
     # Where a station of reference quality stands, it rules: a lesser sensor counts as if it stood farther off.
     least_km = np.where(observed.lesser[station], LENGTH_KM, _ONE_PLACE_KM)
-    moved, place = np.unique(place, return_inverse=True)
+    place = among_moved
     weight, size = sound * nearness / (km**2 + least_km**2), len(moved)
     share, total = np.zeros(size), np.bincount(place, weight, size)
     np.maximum.at(share, place, sound * nearness)

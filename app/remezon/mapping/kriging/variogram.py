@@ -55,7 +55,7 @@ def fit_variogram(
     The likelihood weighs every pair of stations at once. A least-squares fit to binned pairs depends on the
     bins, and with a few dozen stations often ends at a pure nugget, which is a flat map.
     """
-    from scipy.optimize import minimize  # here, since the API fits nothing and it weighs 8 MB
+    from scipy.optimize import fmin_l_bfgs_b  # here, since the API fits nothing and it weighs 8 MB
 
     samples = [_thinned(each) for each in ([sample] if isinstance(sample, Sample) else sample)]
     centre = np.log([parameter.median for parameter in prior.parameters])
@@ -77,8 +77,8 @@ def fit_variogram(
     bounds = [(-_BOUND_SPREADS, _BOUND_SPREADS)] * len(centre)
     start = start or prior.median
     first = np.log([start.nugget**0.5, *(x for sill, length in start.structures for x in (sill**0.5, length))])
-    best = minimize(cost, (first - centre) / spread, jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 0.02})
-    return _variogram(centre + spread * best.x)
+    best = fmin_l_bfgs_b(cost, (first - centre) / spread, bounds=bounds, pgtol=0.02)[0]
+    return _variogram(centre + spread * best)
 
 
 def empirical_semivariances(points_km: Floats, values: Floats, bins: int = 12) -> tuple[Floats, Floats, Indices]:

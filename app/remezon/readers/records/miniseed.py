@@ -67,8 +67,9 @@ def _traces(channels: pymseed.MS3TraceList, source: Source) -> list[Trace]:
     for channel in channels:
         identity = ChannelId(*pymseed.sourceid2nslc(channel.sourceid))
         for segment in channel:
-            if segment.sampletype in ("i", "f", "d") and segment.samprate > 0 and segment.numsamples:
-                limits.require_within(segment.numsamples, limits.CHANNEL_SAMPLES, "samples in a channel")
+            count, rate_hz = segment.numsamples, segment.samprate
+            if segment.sampletype in ("i", "f", "d") and rate_hz > 0 and count:
+                limits.require_within(count, limits.CHANNEL_SAMPLES, "samples in a channel")
                 samples = segment.np_datasamples.copy()
-                traces.append(Trace(identity, samples, segment.samprate, segment.starttime / 1e9, file=source.name))
+                traces.append(Trace(identity, samples, rate_hz, segment.starttime / 1e9, file=source.name))
     return traces

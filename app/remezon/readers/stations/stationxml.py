@@ -1,10 +1,8 @@
 """FDSN StationXML. Only what a peak needs is read, which takes a tenth of the time of ObsPy's full inventory."""
 
 import math
-from functools import lru_cache
 from typing import Any
 
-from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice
 from remezon.domain.places import Position, known_position
@@ -33,19 +31,13 @@ def epochs_in(source: Source) -> list[ChannelEpoch]:
                 )
                 for channel in station.iterchildren("{*}Channel")
             ]
-    _children.cache_clear()  # or it would keep the whole document
     return epochs
 
 
-@lru_cache(maxsize=8)
-def _children(element: Any) -> Json:
-    """The first of each name, in any namespace."""
-    return {child.tag.rpartition("}")[2]: child for child in reversed(element) if isinstance(child.tag, str)}
-
-
 def _child(element: Any, *path: str) -> Any:
+    """The first of each name, in any namespace."""
     for tag in path:
-        element = None if element is None else _children(element).get(tag)
+        element = None if element is None else next(element.iterchildren("{*}" + tag), None)
     return element
 
 
