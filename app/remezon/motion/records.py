@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from remezon.domain.lazy import cached_property
 from remezon.domain.places import Position
@@ -30,6 +30,7 @@ class Component:
     traces: list[Trace]
     epoch: ChannelEpoch | None
     has_epochs: bool
+    _calibrations: dict[Unit | None, Calibration] = field(default_factory=dict, init=False)
 
     @property
     def first(self) -> Trace:
@@ -44,7 +45,9 @@ class Component:
         return despiked(self.channel)
 
     def calibration(self, given_unit: Unit | None) -> Calibration:
-        return calibration_of(self.first, self.epoch, given_unit, self.has_epochs)
+        if given_unit not in self._calibrations:
+            self._calibrations[given_unit] = calibration_of(self.first, self.epoch, given_unit, self.has_epochs)
+        return self._calibrations[given_unit]
 
     def cleaned(self, span_s: Span) -> Channel:
         """A part is cleaned by itself, so that a spike elsewhere in a long record is no fault of it."""

@@ -2,8 +2,9 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import TypeVar
@@ -58,34 +59,61 @@ def one_blas_thread() -> Iterator[None]:
                 _blas_limit.close()
 
 
+def _pool() -> ThreadPoolExecutor:
+    """A thread for each core but the caller's."""
+    return _pool_of(os.getpid(), core_count() - 1)
+
+
 @cache
-def _pool(process: int, threads: int) -> ThreadPoolExecutor:
+def _pool_of(process: int, threads: int) -> ThreadPoolExecutor:
     """Kept, since PROJ and GDAL set themselves up anew in each new thread. A forked child makes its own."""
     return ThreadPoolExecutor(threads, initializer=setattr, initargs=(_state, "worker", True))
 
 
 def on_all_cores(work: Callable[[T], R], items: Sequence[T], stage: str = "", progress: Progress = silent) -> list[R]:
-    """`work` for each item, in order. A call from inside `work` runs on the calling thread."""
+    """`work` for each item, in order. The calling thread does its share, and all of a call from inside `work`."""
     if getattr(_state, "worker", False):
         return [work(item) for item in items]
-    results = []
     reuse_freed_memory()
     with one_blas_thread():
         if len(items) == 1 and progress is silent:
             return [work(items[0])]
-        pool = _pool(os.getpid(), core_count())
-        futures = [pool.submit(work, item) for item in items]
+        waiting, results, faults = deque(enumerate(items)), dict[int, R](), dict[int, Exception]()
+
+        def take_turns(told: Progress) -> None:
+            while not faults and (turn := _next_of(waiting)):
+                try:
+                    results[turn[0]] = work(turn[1])
+                except Exception as fault:
+                    faults[turn[0]] = fault
+                told(stage, len(results), len(items))
+
+        helpers = [_pool().submit(take_turns, silent) for _ in range(min(core_count(), len(items)) - 1)]
         try:
-            for future in futures:
-                results.append(future.result())
-                progress(stage, len(results), len(items))
+            _state.worker = True
+            take_turns(progress)
         finally:
-            wait([future for future in futures if not future.cancel()])
-    return results
+            _state.worker = False
+            waiting.clear()
+            for helper in [each for each in helpers if not each.cancel()]:
+                helper.result()
+    if faults:
+        raise faults[min(faults)]
+    if items:
+        progress(stage, len(items), len(items))
+    return [results[number] for number in range(len(items))]
+
+
+def _next_of(waiting: deque[T]) -> T | None:
+    """In one step, since other threads take from it too."""
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
 def meanwhile(work: Callable[[], R]) -> Callable[[], R]:
     """Starts `work` on another core, if there is one. What is returned waits for its result."""
     if getattr(_state, "worker", False) or core_count() == 1:
         return cache(work)
-    return _pool(os.getpid(), core_count()).submit(work).result
+    return _pool().submit(work).result

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from remezon.domain.arrays import Floats, Indices
+from remezon.domain.arrays import Bools, Floats, Indices
 from remezon.domain.estimate import Range, SourceEstimate
 from remezon.domain.lazy import cached_property
 from remezon.domain.measure import PGA, Measure
 from remezon.domain.places import Places, Position
 from remezon.runtime.cores import core_count, on_all_cores
+from remezon.runtime.kernels import brief_kernel
 from remezon.source.likelihood import (
     ALONG,
     COLUMNS,
@@ -39,6 +40,9 @@ from remezon.source.sampling import Sampler
 MAGNITUDES, DEPTHS_KM = (2.5, 9.3), (3.0, 200.0)
 # A source is about as likely at any distance from the strongest station, between these.
 NEAR_KM, FARTHEST_KM = 30.0, 800.0
+# Of a trial's first columns.
+_LEAST = np.array([-FARTHEST_KM, -FARTHEST_KM, np.log(DEPTHS_KM[0]), MAGNITUDES[0], -np.pi / 2, 0])
+_MOST = np.array([FARTHEST_KM, FARTHEST_KM, np.log(DEPTHS_KM[1]), MAGNITUDES[1], 3 * np.pi / 2, 1])
 _FIRST_SHARE = 0.3  # of the onsets' weight; with all of it, they would settle alone which wave each is of
 _LATE_SIGMA_S, _ANCHORS = 12.0, 5
 _DRAWN_FROM_MAGNITUDE = 6.5  # a smaller rupture is a point on any map
@@ -230,10 +234,20 @@ def _from_prior(count: int, model: Model, random: np.random.Generator) -> Floats
 
 
 def _ln_prior(model: Model, trials: Floats) -> Floats:
-    low = [-FARTHEST_KM, -FARTHEST_KM, np.log(DEPTHS_KM[0]), MAGNITUDES[0], -np.pi / 2, 0]
-    high = [FARTHEST_KM, FARTHEST_KM, np.log(DEPTHS_KM[1]), MAGNITUDES[1], 3 * np.pi / 2, 1]
-    inside = ((trials[:, : len(low)] >= low) & (trials[:, : len(low)] <= high)).all(axis=1)
-    squares = np.square(trials[:, [LENGTH, SPREADING, SLOWNESS]]).sum(axis=1) + (trials[:, LATE] / _LATE_SIGMA_S) ** 2
-    squares += ((trials[:, LN_DEPTH] - np.log(model.usual_depth_km)) / model.depth_ln_sigma) ** 2
-    of_place = np.log(NEAR_KM**2 + trials[:, EAST] ** 2 + trials[:, NORTH] ** 2) / 2
-    return np.where(inside, -squares / 2 - of_place - model.b_value * np.log(10) * trials[:, MAGNITUDE], -np.inf)
+    ln_density, inside = _ln_density(trials, model.usual_depth_km, model.depth_ln_sigma, model.b_value)
+    return np.where(inside, ln_density, -np.inf)
+
+
+@brief_kernel
+def _ln_density(trials: Floats, usual_depth_km: float, depth_ln_sigma: float, b_value: float) -> tuple[Floats, Bools]:
+    """Of the prior; and whether each trial is within its bounds."""
+    ln_density, inside = np.empty(len(trials)), np.ones(len(trials), np.bool_)
+    for n in range(len(trials)):
+        trial = trials[n]
+        for column in range(len(_LEAST)):
+            inside[n] &= _LEAST[column] <= trial[column] <= _MOST[column]
+        squares = trial[LENGTH] ** 2 + trial[SPREADING] ** 2 + trial[SLOWNESS] ** 2 + (trial[LATE] / _LATE_SIGMA_S) ** 2
+        squares += ((trial[LN_DEPTH] - np.log(usual_depth_km)) / depth_ln_sigma) ** 2
+        of_place = np.log(NEAR_KM**2 + trial[EAST] ** 2 + trial[NORTH] ** 2) / 2
+        ln_density[n] = -squares / 2 - of_place - b_value * np.log(10) * trial[MAGNITUDE]
+    return ln_density, inside

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from remezon.domain.arrays import Floats
+from remezon.domain.arrays import Bools, Floats, Indices
+from remezon.runtime.kernels import brief_kernel
 
 LnDensity = Callable[[Floats], Floats]  # of each row
 _KEPT_SHARE = 0.5  # of the draws that each step leaves effective
@@ -33,7 +34,7 @@ class Sampler:
             kept = np.searchsorted(shares, shares[-1] * (np.arange(count) + 0.5) / count)
             self._draws, self._values, self._power = (
                 self._draws[kept],
-                self._values[:, kept],
+                self._values.take(kept, axis=1),
                 self._power + rises[choice],
             )
             for _ in range(self._moves):
@@ -52,13 +53,34 @@ class Sampler:
 
     def _move(self) -> None:
         """Each draw is offered a step along the difference of two others (ter Braak 2006), in some of its columns."""
-        draws, random, count = self._draws, self._random, len(self._draws)
-        one, other = random.integers(count, size=(2, count))
-        steps = (draws[one] - draws[other]) * 10 ** random.uniform(-1.1, 0.1, (count, 1))
-        offered = draws + steps * (random.random(draws.shape) < random.uniform(0.2, 1.3, (count, 1)))
-        values = np.vstack([self._ln_prior(offered), np.zeros((2, count))])
+        count, columns = self._draws.shape
+        others, chances = self._random.integers(count, size=(2, count)), self._random.random(count * (columns + 3))
+        offered, values = _offered(self._draws, others, chances), np.zeros((3, count))
+        values[0] = self._ln_prior(offered)
         possible = np.isfinite(values[0])
-        values[1:, possible] = self._parts(offered[possible])
-        change = values - self._values
-        taken = np.log(random.random(count)) < change[0] + change[1] + self._power * change[2]
-        draws[taken], self._values[:, taken] = offered[taken], values[:, taken]
+        values[1:, possible] = self._parts(offered.compress(possible, axis=0))
+        change = (
+            values[0] - self._values[0] + (values[1] - self._values[1]) + self._power * (values[2] - self._values[2])
+        )
+        _take(np.log(chances[-count:]) < change, offered, values, self._draws, self._values)
+
+
+@brief_kernel
+def _offered(draws: Floats, others: Indices, chances: Floats) -> Floats:
+    """`chances` are uniform: for each draw's length of step, each of its columns, and the share that move."""
+    (count, columns), offered = draws.shape, draws.copy()
+    for n in range(count):
+        length, share = 10 ** (1.2 * chances[n] - 1.1), 0.2 + 1.1 * chances[count * (columns + 1) + n]
+        for column in range(columns):
+            if chances[count + n * columns + column] < share:
+                offered[n, column] += length * (draws[others[0, n], column] - draws[others[1, n], column])
+    return offered
+
+
+@brief_kernel
+def _take(taken: Bools, offered: Floats, offered_values: Floats, draws: Floats, values: Floats) -> None:
+    for n in range(len(taken)):
+        for column in range(draws.shape[1] if taken[n] else 0):
+            draws[n, column] = offered[n, column]
+        for row in range(len(values) if taken[n] else 0):
+            values[row, n] = offered_values[row, n]
