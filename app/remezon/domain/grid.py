@@ -146,10 +146,15 @@ class Grid:
 
     def cells_at(self, places: Places) -> Indices:
         """-1 for a place outside the grid."""
-        x, y = self.project(places)
-        column, row = np.floor((x - self.west_m) / self.cell_m), np.floor((self.north_m - y) / self.cell_m)
-        inside = (column >= 0) & (column < self.columns) & (row >= 0) & (row < self.rows)
-        return np.where(inside, np.where(inside, row, 0) * self.columns + column, -1).astype(np.intp)
+        return self.cells_under(*self.project(places))
+
+    def cells_under(self, x_m: Floats, y_m: Floats, clamp: bool = False) -> Indices:
+        """The cell that holds each point. Off the grid it is -1, or with `clamp` the nearest."""
+        column, row = np.floor((x_m - self.west_m) / self.cell_m), np.floor((self.north_m - y_m) / self.cell_m)
+        # Unlike `clip`, these leave no NaN, which a projection gives far from its zone.
+        on_column, on_row = np.fmin(np.fmax(column, 0), self.columns - 1), np.fmin(np.fmax(row, 0), self.rows - 1)
+        cells = (on_row * self.columns + on_column).astype(np.intp)
+        return cells if clamp else np.where((column == on_column) & (row == on_row), cells, -1)
 
     def cell_at(self, position: Position) -> int | None:
         (cell,) = self.cells_at(Places.of([position])).tolist()

@@ -69,6 +69,7 @@ def write_on_all_cores(
 
 
 def _write_or_fail(result: MapResult, folder: Path, products: Mapping[str, Product]) -> None:
+    gc.disable()  # it lives for seconds
     with suppress(Exception):
         os._exit(len(write_each(result, folder, products, silent)))
     os._exit(1)

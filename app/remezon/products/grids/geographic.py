@@ -50,7 +50,7 @@ def cells_of_pixels(grid: Grid, latitudes: Floats, longitudes: Floats) -> Indice
         (ys, down), (xs, across) = _knots(latitudes[rows]), _knots(west + eastward[columns])
         knots = grid.project(Places(np.repeat(ys, _KNOTS), np.tile(xs, _KNOTS)))
         x_m, y_m = (down @ axis.reshape(_KNOTS, -1) @ across.T for axis in knots)
-        cells[np.ix_(rows, columns)] = cells_under(grid, x_m, y_m)
+        cells[np.ix_(rows, columns)] = grid.cells_under(x_m, y_m)
     return cells
 
 
@@ -58,13 +58,3 @@ def _knots(degrees: Floats) -> tuple[Floats, Floats]:
     """Evenly spaced over the values; and for each value, a row of the weights that interpolate between them."""
     knots, step = np.linspace(degrees.min(), degrees.max() + 1e-6, _KNOTS, retstep=True)
     return knots, np.maximum(1 - np.abs(degrees[:, None] - knots) / step, 0)
-
-
-def cells_under(grid: Grid, x_m: Floats, y_m: Floats, clamp: bool = False) -> Indices:
-    """The number of the cell that holds each point. Off the grid it is -1, or with `clamp` the nearest."""
-    x, y = (np.nan_to_num(axis, posinf=1e12, neginf=-1e12) for axis in (x_m, y_m))
-    column, row = np.floor((x - grid.west_m) / grid.cell_m), np.floor((grid.north_m - y) / grid.cell_m)
-    on_column, on_row = np.clip(column, 0, grid.columns - 1), np.clip(row, 0, grid.rows - 1)
-    return np.where(clamp | ((column == on_column) & (row == on_row)), on_row * grid.columns + on_column, -1).astype(
-        np.intp
-    )

@@ -5,11 +5,13 @@ import orjson
 
 from remezon.domain.arrays import Floats
 
+_POWERS = 10.0 ** np.arange(23)  # whole numbers, and so exact
+
 
 def significant(values: Floats, digits: int) -> Floats:
     """Rounded to so many digits."""
-    decimals = digits - 1 - np.floor(np.log10(np.maximum(np.abs(values), 1e-15)))
-    finer, coarser = 10 ** np.maximum(decimals, 0), 10 ** np.maximum(-decimals, 0)  # whole numbers, and so exact
+    decimals = digits - 1 - np.floor(np.log10(np.fmin(np.fmax(np.abs(values), 1e-15), 1e15))).astype(np.intp)
+    finer, coarser = _POWERS.take(decimals, mode="clip"), _POWERS.take(-decimals, mode="clip")
     return np.rint(values * finer / coarser) * coarser / finer
 
 

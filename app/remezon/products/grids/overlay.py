@@ -1,6 +1,5 @@
 """The map as coloured pixels: XYZ tiles in Web Mercator, and MBTiles that hold them."""
 
-import io
 import math
 import sqlite3
 from collections import defaultdict
@@ -10,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from remezon.domain.arrays import Floats, Indices
 from remezon.domain.grid import Grid
 from remezon.domain.measure import MMI
 from remezon.mapping.result import MapResult
+from remezon.products import png
 from remezon.products.grids.geographic import cells_of_pixels
 from remezon.products.labels import banner_of
 from remezon.products.scales import Scale, shades_of
@@ -31,10 +30,7 @@ def classes_of(scale: Scale, image: Floats) -> NDArray[np.uint8]:
 
 
 def png_of(scale: Scale, classes: NDArray[np.uint8]) -> bytes:
-    image, stream = Image.fromarray(classes), io.BytesIO()
-    image.putpalette(bytes(3) + b"".join(bytes.fromhex(colour[1:]) for colour in scale.colours))
-    image.save(stream, "PNG", transparency=0)
-    return stream.getvalue()
+    return png.of_classes(classes, list(scale.colours))
 
 
 def tile(grid: Grid, scale: Scale, classes: NDArray[np.uint8], zoom: int, x: int, y: int) -> bytes:

@@ -1,12 +1,13 @@
 """Peaks against distance; and the semivariogram and leave-one-out plots of Garay et al. (2022)."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from remezon.domain.arrays import Floats
 from remezon.domain.catalogue import words_in
@@ -22,6 +23,7 @@ from remezon.source.rupture import Distances
 from remezon.source.source import MODEL_LN_SIGMA
 
 _MOST_PANELS = 6
+_FEWEST_TICKS, _MOST_TICKS = 3, 9
 _TALLEST_BAR = 0.3  # of a panel's height
 
 
@@ -62,17 +64,28 @@ def new_panels(result: MapResult, title: str, count: int) -> tuple[Figure, list[
     figure.subplots_adjust(0.8 / width, 0.6 / height, 1 - 0.7 / width, 1 - (HEADING_IN + 0.2) / height, 0.42, 0.32)
     panels = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
     for axes in panels:
-        axes.tick_params(labelsize=8, colors=MUTED)
+        # In fixed places, or Matplotlib would measure every tick to find them.
+        axes.xaxis.set_label_coords(0.5, -0.1)
+        axes.yaxis.set_label_coords(-0.135, 0.5)
     return figure, panels
 
 
+def _round_ticks(low: float, high: float) -> list[float]:
+    """For a logarithmic axis. The narrower it is, the finer they are."""
+    powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
+    for steps in ((1,), (1, 2, 5), (1, 1.5, 2, 3, 5, 7)):
+        ticks = [tick for power in powers for step in steps if low <= (tick := step * 10.0**power) <= high]
+        if len(ticks) >= _FEWEST_TICKS:
+            return ticks[:: len(ticks) // _MOST_TICKS + 1]
+    return [tick for tick in MaxNLocator(4).tick_values(low, high) if low <= tick <= high]
+
+
 def log_axes(axes: Axes, which: str) -> None:
-    """With plain numbers on the ticks."""
+    """With plain numbers on the ticks. What is plotted must be there already."""
     for name in which:
         axes.set(**{f"{name}scale": "log"})
         axis = getattr(axes, f"{name}axis")
-        low, high = axis.get_view_interval()
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+        axis.set_major_locator(FixedLocator(_round_ticks(*sorted(axis.get_view_interval()))))
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axis.set_minor_locator(NullLocator())
 
@@ -102,9 +115,7 @@ def _draw_attenuation(words: Callable[..., str], axes: Axes, result: MapResult, 
     ]:
         where = distances_km(Places.of(peaks.position for peaks in aside))
         axes.plot(where, [peaks.values[measure] for peaks in aside], "x", color=ALERT, label=words("left_aside"))
-    axes.set(xscale="log", yscale="log", ylabel=measure.unit)
-    axes.set(xlabel=words("to_rupture" if source else "to_epicentre"))
-    axes.autoscale_view()
+    axes.set(xlabel=words("to_rupture" if source else "to_epicentre"), ylabel=measure.unit)
     log_axes(axes, "xy")
     axes.set_title(measure.label, size=11, loc="left", y=1)
 
@@ -166,7 +177,7 @@ def _draw_errors_by_place(words: Callable[..., str], axes: Axes, model: MeasureM
         ec=INK,
         lw=0.4,
     )
-    axes.figure.colorbar(dots, ax=axes).ax.tick_params(labelsize=8)
+    axes.figure.colorbar(dots, ax=axes)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel=words("east"), ylabel=words("north"))
     axes.set_title(words("error", unit=model.observations.measure.unit), size=10, loc="left", y=1)

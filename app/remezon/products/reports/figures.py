@@ -3,13 +3,13 @@
 import warnings
 from pathlib import Path
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
-from PIL.PngImagePlugin import PngInfo
 
 from remezon.mapping.result import MapResult
+from remezon.products import png
 from remezon.products.briefing import Briefing
 from remezon.products.labels import banner_of
 
@@ -19,7 +19,16 @@ MARGIN_IN, HEADING_IN = 0.55, 1.15
 
 
 # For functions that draw. Text is most of a picture's work, and one font without hinting is the quickest to set.
-plainly_lettered = rc_context({"font.family": "DejaVu Sans", "text.hinting": "no_hinting"})
+plainly_lettered = rc_context(
+    {
+        "font.family": "DejaVu Sans",
+        "text.hinting": "no_hinting",
+        "xtick.labelsize": 8,
+        "ytick.labelsize": 8,
+        "xtick.color": MUTED,
+        "ytick.color": MUTED,
+    }
+)
 
 
 def new_figure(result: MapResult, title: str, width_in: float, height_in: float) -> Figure:
@@ -48,8 +57,5 @@ def save(figure: Figure, path: Path) -> None:
             figure.savefig(path, metadata={"Creator": "remezon"})
             return
         canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
-        pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
-    # With no alpha, a light compression gives as small a file as Matplotlib's own, in half the time.
-    (about := PngInfo()).add_text("Software", "remezon")
-    image = Image.frombuffer("RGBA", size, pixels).convert("RGB")
-    image.save(path, "PNG", compress_level=3, dpi=(figure.dpi, figure.dpi), pnginfo=about)
+        canvas.draw()  # type: ignore[no-untyped-call]
+    path.write_bytes(png.of_colours(np.asarray(canvas.buffer_rgba()), figure.dpi))  # type: ignore[no-untyped-call]

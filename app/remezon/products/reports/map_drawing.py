@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba_array
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
@@ -22,6 +22,7 @@ from remezon.mapping.field import Field
 from remezon.mapping.result import MapResult
 from remezon.products.briefing import short_number, shortened
 from remezon.products.grids.contours import contour_lines
+from remezon.products.grids.overlay import classes_of
 from remezon.products.reports.figures import INK, MUTED
 from remezon.products.scales import colours_of, intensity_figure, level_of, shades_of
 from remezon.products.source import front_of, shown_estimate
@@ -46,18 +47,17 @@ class _Labels:
         self._taken.append(Bbox([[x - radius_px, y - radius_px], [x + radius_px, y + radius_px]]))
 
     def put(self, text: str, x_m: float, y_m: float, away_pt: float, **style: Any) -> bool:
-        frame = self._axes.bbox
-        for dx, dy in _SIDES if away_pt else [(0, 0)]:
-            label = self._axes.annotate(
-                text, (x_m, y_m), (dx * away_pt, dy * away_pt), textcoords="offset points", parse_math=False,
-                ha=("center", "left", "right")[dx], va=("center", "bottom", "top")[dy], path_effects=_HALO,
-                zorder=8, **{"color": INK, **style},
-            )  # fmt: skip
-            box = label.get_window_extent().padded(2)
-            if frame.contains(*box.min) and frame.contains(*box.max) and not box.count_overlaps(self._taken):
+        axes, point = self._axes, self._axes.transData.transform((x_m, y_m))
+        label = axes.text(x_m, y_m, text, parse_math=False, path_effects=_HALO, zorder=8, **{"color": INK, **style})
+        size, dpi = np.array(label.get_window_extent().size), axes.figure.dpi
+        for side in _SIDES if away_pt else [(0, 0)]:
+            middle = point + np.array(side) * (size / 2 + away_pt * dpi / 72)
+            box = Bbox([middle - size / 2 - 2, middle + size / 2 + 2])
+            if axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max) and not box.count_overlaps(self._taken):
                 self._taken.append(box)
+                label.set(position=axes.transData.inverted().transform(middle), ha="center", va="center")
                 return True
-            label.remove()
+        label.remove()
         return False
 
 
@@ -67,8 +67,9 @@ def draw_map(axes: Axes, result: MapResult, measure: Measure) -> None:
     levels, colours = shades_of(measure)
     style = {"cmap": ListedColormap(colours), "norm": BoundaryNorm(levels, len(colours), extend="both")}
     axes.set(facecolor=SEA, xlim=(west, east), ylim=(south, north))
-    image = field.image(field.estimates[measure].value)
-    axes.imshow(image, extent=field.grid.extent_m, interpolation="nearest", aspect="auto", **style)  # type: ignore[arg-type]
+    palette = (to_rgba_array([SEA, *colours]) * 255).round().astype(np.uint8)
+    classes = classes_of(shades_of(measure), field.image(field.estimates[measure].value))[:-1].reshape(field.grid.shape)
+    axes.imshow(palette[classes], extent=field.grid.extent_m, interpolation="none", aspect="auto")
     _draw_extrapolated(axes, field, measure)
     if field.land is not None:
         rings = shapely.get_rings(shapely.get_parts(field.land))
@@ -231,7 +232,8 @@ def _draw_graticule(axes: Axes, grid: Grid) -> None:
         ticks = ticks[(ticks > degrees.min()) & (ticks < degrees.max())]
         names = [f"{abs(round(tick, 6)):g}°{letters[int(tick < 0)]}" for tick in (ticks + 180) % 360 - 180]
         axis.set_ticks(np.interp(ticks, degrees, metres), names)
-    axes.tick_params(labelsize=8, colors=MUTED)
-    axes.tick_params(axis="y", labelrotation=90)
     for label in axes.get_yticklabels():
-        label.set_verticalalignment("center")
+        label.set(rotation=90, verticalalignment="center")
+    axes.set_title("", y=1)  # with their places fixed, Matplotlib does not measure the ticks to find them
+    axes.xaxis.set_label_coords(0, 0)
+    axes.yaxis.set_label_coords(0, 0)

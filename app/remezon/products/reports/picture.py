@@ -61,7 +61,7 @@ class _Panel:
         for shades, name in reversed(list(zip(legend_of(measure), class_names(measure, self._words), strict=True))):
             for index, shade in enumerate(shades):
                 corner = (0.4 * index / len(shades), self._y - _LINE_IN / 2)
-                self._axes.add_patch(Rectangle(corner, 0.4 / len(shades), _LINE_IN, facecolor=shade, linewidth=0))
+                self._axes.add_artist(Rectangle(corner, 0.4 / len(shades), _LINE_IN, facecolor=shade, linewidth=0))
             self._line(name, 0.52)
         self._y += _LINE_IN / 2
         self._key(result)

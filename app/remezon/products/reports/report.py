@@ -169,7 +169,7 @@ class _Page:
         self._sheet.text(x, y, text, size=size, va="center", parse_math=False, **{"color": INK, **style})
 
     def _swatch(self, x: float, y: float, **style: Any) -> None:
-        self._sheet.add_patch(Rectangle((x, y - 0.07), 0.16, 0.14, lw=0.3, **{"edgecolor": MUTED, **style}))
+        self._sheet.add_artist(Rectangle((x, y - 0.07), 0.16, 0.14, lw=0.3, **{"edgecolor": MUTED, **style}))
 
     def _legend(self, measure: Measure, top: float) -> float:
         words = self._briefing.words

@@ -18,7 +18,7 @@ from remezon.domain.places import Places
 from remezon.domain.units import GAL_PER_G
 from remezon.mapping.result import MapResult
 from remezon.products.grids.contours import contour_geometries
-from remezon.products.grids.geographic import Nodes, cells_under
+from remezon.products.grids.geographic import Nodes
 from remezon.products.grids.numerals import lines, significant
 from remezon.products.labels import labels_of, xml_text
 from remezon.products.scales import colours_of, levels_of
@@ -102,7 +102,7 @@ def _write_grids(result: MapResult, nodes: Nodes, folder: Path) -> None:
         ~field.mapped.reshape(field.grid.shape), return_distances=False, return_indices=True
     )
     on_land = np.ravel_multi_index(tuple(nearest), field.grid.shape).ravel()[
-        cells_under(field.grid, *field.grid.project(nodes.places), clamp=True)
+        field.grid.cells_under(*field.grid.project(nodes.places), clamp=True)
     ]
     slots = field.slots[on_land]
     values, sigmas = {}, {}
