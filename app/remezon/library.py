@@ -24,6 +24,7 @@ from remezon.products.catalogue import products_named
 from remezon.products.folder import write_map
 from remezon.products.summary import summary_of
 from remezon.products.tables import peak_rows, site_rows, station_rows
+from remezon.products.writing import Writer, write_each
 from remezon.readers.contents import Contents, Hints
 from remezon.readers.formats import read_inputs, reading
 from remezon.readers.places.polygons import read_districts
@@ -73,15 +74,15 @@ class ShakeMap:
 
     def write(self, out: PathLike, products: Iterable[str] | None = None, *, language: str = "en") -> dict[str, Any]:
         """Writes the products, by default all, into the folder `out`. Returns the summary."""
-        return self._write(out, products, language, forks=False)
+        return self._write(out, products, language, write_each)
 
-    def _write(self, out: PathLike, products: Iterable[str] | None, language: str, forks: bool) -> dict[str, Any]:
+    def _write(self, out: PathLike, products: Iterable[str] | None, language: str, writer: Writer) -> dict[str, Any]:
         chosen = products_named([products] if isinstance(products, str) else products)
         chosen |= products_named(["realisations"]) if self._result.realisations else {}
         result = self._gridded() if any(product.needs_grid for product in chosen.values()) else self._result
         if language not in LANGUAGES:
             raise RemezonError(notice("unknown_choice", what="language", name=language, known=", ".join(LANGUAGES)))
-        return write_map(replace(result, language=language), Path(out), chosen, self._progress, forks)
+        return write_map(replace(result, language=language), Path(out), chosen, self._progress, writer)
 
     def _gridded(self) -> MapResult:
         if self._result.field is None:

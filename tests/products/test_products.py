@@ -1,13 +1,21 @@
+import io
 import json
+import multiprocessing
+import os
 
 import numpy as np
 import pytest
 import rasterio
 import shapely
+from matplotlib.figure import Figure
+from PIL import Image
 from pyproj import Transformer
 
 import remezon
+from remezon.products import drawer, png
 from remezon.products.grids import contours, geojson
+from remezon.products.reports import picture
+from remezon.products.reports.diagnostics import log_axes
 from tests.kit import codes, peak_table, read_csv, scattered
 
 MEASURES = ["pga", "pgv", "psa_0.3s", "psa_1.0s", "psa_3.0s", "mmi"]
@@ -114,3 +122,45 @@ def test_a_users_own_stations_csv_is_never_overwritten(small, tmp_path):
     with pytest.raises(remezon.RemezonError, match="would be overwritten"):
         small.write(tmp_path, ["stations"])
     assert (tmp_path / "stations.csv").read_text() == "mine"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", [None, "dies", "never_sent"])
+def test_a_second_process_draws_the_same_files_and_the_command_stands_in_for_it(small, tmp_path, monkeypatch, fault):
+    names, write = ["pictures", "diagnostics", "contours", "tiles"], picture.write
+    small.write(tmp_path / "alone", names)
+
+    def signed(result, folder):
+        if fault == "dies" and multiprocessing.parent_process():
+            os._exit(9)
+        (tmp_path / "drawn_by").write_text(str(os.getpid()))
+        write(result, folder)
+
+    monkeypatch.setenv("REMEZON_THREADS", "2")
+    monkeypatch.setattr(picture, "write", signed)
+    if fault == "never_sent":
+        monkeypatch.setattr(drawer._Packer, "reducer_override", fail)
+    with drawer.writer_for(names) as writer:
+        summary = small._write(tmp_path / "shared", names, "en", writer)
+    assert ((tmp_path / "drawn_by").read_text() == str(os.getpid())) == bool(fault)
+    assert summary["files"] == sorted(path.name for path in (tmp_path / "alone").iterdir())
+    for path in (tmp_path / "alone").glob("*.png"):
+        assert (tmp_path / "shared" / path.name).read_bytes() == path.read_bytes()
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (7, 300), (256, 256)])
+def test_pillow_reads_our_png_back(shape):
+    rgba = np.random.default_rng(0).integers(0, 256, (*shape, 4), np.uint8)
+    image = Image.open(io.BytesIO(png.of_colours(rgba, 130)))
+    np.testing.assert_array_equal(image, rgba[..., :3])
+    assert image.info["dpi"] == pytest.approx((130, 130), abs=0.1)
+    classes = rgba[..., 0] % 3
+    image = Image.open(io.BytesIO(png.of_classes(classes, ["#102030", "#ffeedd"]))).convert("RGBA")
+    np.testing.assert_array_equal(image, np.array([[0] * 4, [16, 32, 48, 255], [255, 238, 221, 255]])[classes])
+
+
+@pytest.mark.parametrize(("low", "high"), [(55, 160), (98, 103), (0.02, 0.7), (1, 1e3), (1e-9, 1e9)])
+def test_a_logarithmic_axis_has_enough_ticks_to_be_read(low, high):
+    axes = Figure().add_subplot(xlim=(low, high))
+    log_axes(axes, "x")
+    assert 3 <= sum(low <= tick <= high for tick in axes.get_xticks()) <= 9

@@ -41,17 +41,18 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def write_map(arguments: argparse.Namespace, inputs: list[Any], options: dict[str, Any]) -> int:
-    products_named(arguments.products)  # a mistyped name is refused before the work, not after
+    products = products_named(arguments.products)  # a mistyped name is refused before the work, not after
     if "sites" in (arguments.products or ()) and not arguments.sites:
         raise RemezonError(notice("sites_needed"))
 
     from remezon.library import make_map
+    from remezon.products.drawer import writer_for
 
     options |= {
         name: getattr(arguments, name) for name in ("sites", "exceed", "districts", "facilities", "realisations")
     }
-    shake_map = make_map(*inputs, **options)
-    summary = shake_map._write(arguments.out, arguments.products, arguments.language, forks=True)
+    with writer_for(products) as writer:
+        summary = make_map(*inputs, **options)._write(arguments.out, arguments.products, arguments.language, writer)
     for each in summary["notices"]:
         say(each["message"])
     for station in summary["flagged_stations"]:

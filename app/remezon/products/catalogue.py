@@ -1,6 +1,6 @@
 """The products by name. summary.json and stations.csv are always written."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -22,9 +22,12 @@ class Product(NamedTuple):
     def can_be_made_of(self, result: "MapResult") -> bool:
         return not self.needs_origin or bool(result.event and result.event.magnitude is not None)
 
-    def write(self, result: "MapResult", folder: Path) -> None:
+    def loaded(self) -> "Callable[[MapResult, Path], None]":
         module, function = self.writer.rsplit(".", 1)
-        getattr(import_module(f"remezon.products.{module}"), function)(result, folder)
+        return getattr(import_module(f"remezon.products.{module}"), function)
+
+    def write(self, result: "MapResult", folder: Path) -> None:
+        self.loaded()(result, folder)
 
 
 PRODUCTS = {

@@ -4,7 +4,6 @@ import ctypes
 import os
 import secrets
 import shutil
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -18,7 +17,7 @@ from remezon.domain.notices import listing, notice
 from remezon.mapping.result import MapResult
 from remezon.products.catalogue import Product
 from remezon.products.summary import described, summary_of
-from remezon.products.writing import FEW_PRODUCTS, write_each, write_on_all_cores
+from remezon.products.writing import Writer, write_each
 from remezon.readers.map_folder import SUMMARY_FILE, files_of_map
 from remezon.runtime.cores import Progress, meanwhile, one_blas_thread, silent
 
@@ -26,15 +25,18 @@ _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
 
 def write_map(
-    result: MapResult, out: Path, products: Mapping[str, Product], progress: Progress = silent, forks: bool = False
+    result: MapResult,
+    out: Path,
+    products: Mapping[str, Product],
+    progress: Progress = silent,
+    write: Writer = write_each,
 ) -> Json:
-    """Returns the summary that was written. `forks` is for a process that has no other work, such as the command's."""
+    """Returns the summary that was written."""
     with staged(out) as folder, one_blas_thread():
         lacking = [name for name, product in products.items() if not product.can_be_made_of(result)]
         notices = [notice("product_needs_origin", product=name) for name in lacking]
         wanted = {name: product for name, product in products.items() if name not in lacking}
-        write = write_on_all_cores if forks and len(wanted) > FEW_PRODUCTS and sys.platform == "linux" else write_each
-        # Compressing grids leaves Python free for the summary. No thread may be at work when a process forks.
+        # Compressing grids leaves Python free for the summary. Another writer needs the result to hold still.
         summed_up = meanwhile(lambda: summary_of(result)) if write is write_each else lambda: summary_of(result)
         notices += write(result, folder, wanted, progress)
         summary = summed_up()

@@ -21,6 +21,7 @@ from remezon.products.scales import contour_levels
 _SMOOTHING_CELLS = 1.0  # or a line would trace the edge of every pixel of the site model
 Lines = dict[float, list[Floats]]  # for each level, in the grid's coordinates
 _traced = WeakKeyDictionary[Field, dict[Measure, Lines]]()
+_in_degrees = WeakKeyDictionary[Field, dict[Measure, dict[float, Json]]]()
 
 
 def contour_lines(field: Field, measure: Measure) -> Lines:
@@ -41,7 +42,9 @@ def traced(grid: Grid, measure: Measure, image: Floats) -> Lines:
 
 
 def contour_geometries(field: Field, measure: Measure) -> dict[float, Json]:
-    return as_geojson(field.grid, contour_lines(field, measure))
+    if measure not in (known := _in_degrees.setdefault(field, {})):
+        known[measure] = as_geojson(field.grid, contour_lines(field, measure))
+    return known[measure]
 
 
 def as_geojson(grid: Grid, by_level: Lines) -> dict[float, Json]:

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+import nanoarrow
 import numpy as np
 import pyogrio.raw
 import shapely
 from numpy.typing import NDArray
 
-from remezon.domain.arrays import Floats
+from remezon.domain.arrays import Bools, Floats
 from remezon.domain.documents import Json
 from remezon.mapping.result import MapResult
 from remezon.products.grids.contours import contour_geometries
@@ -21,17 +23,21 @@ def write(result: MapResult, folder: Path) -> None:
     field, grid = result.gridded, result.gridded.grid
     labels = {name: str(value).lower() for name, value in labels_of(result).items()}
 
-    def layer(name: str, kind: str, wkb: NDArray[np.object_], columns: Json, crs: str = "EPSG:4326") -> None:
-        options = {"layer": name, "driver": "GPKG", "geometry_type": kind, "crs": crs, "layer_metadata": labels}
-        pyogrio.raw.write(str(folder / "map.gpkg"), wkb, list(columns.values()), list(columns), **options)
+    path, options = str(folder / "map.gpkg"), {"driver": "GPKG", "layer_metadata": labels}
+
+    def layer(name: str, kind: str, wkb: NDArray[np.object_], columns: Json) -> None:
+        about = {"layer": name, "geometry_type": kind, "crs": "EPSG:4326"}
+        pyogrio.raw.write(path, wkb, list(columns.values()), list(columns), **about, **options)
 
     rows, columns = np.divmod(np.flatnonzero(field.mapped), grid.columns)
     x, y, half = grid.x_m[columns], grid.y_m[rows], grid.cell_m / 2
     values: Json = {}
     for measure, estimate in field.estimates.items():
         values |= {measure.column: estimate.value.astype("f4"), measure.sigma_column: estimate.sigma.astype("f4")}
-    values["extrapolated"] = field.extrapolated(result.shaking.leading)
-    layer("cells", "Polygon", _squares(x, y, half), values, grid.crs)
+    cells = _as_arrow(_squares(x, y, half), values, field.extrapolated(result.shaking.leading))
+    pyogrio.raw.write_arrow(
+        cells, path, "cells", geometry_name="geom", geometry_type="Polygon", crs=grid.crs, **options
+    )
     contours = [(m, level, lines) for m in field.estimates for level, lines in contour_geometries(field, m).items()]
     if contours:
         about = [{"measure": measure.column, "level": level} for measure, level, _ in contours]
@@ -46,6 +52,15 @@ def write(result: MapResult, folder: Path) -> None:
         if placed := [row for row in table if row["latitude"] is not None]:
             points = shapely.points([(row["longitude"], row["latitude"]) for row in placed])
             layer(name, "Point", shapely.to_wkb(points), _columns(placed))
+
+
+def _as_arrow(wkb: NDArray[np.object_], values: Json, extrapolated: Bools) -> Any:
+    """GDAL takes a table in this form in two thirds of the time."""
+    columns = {name: nanoarrow.c_array(column) for name, column in values.items()}
+    columns["extrapolated"] = nanoarrow.c_array(extrapolated.tolist(), nanoarrow.bool_())
+    columns["geom"] = nanoarrow.c_array(wkb.tolist(), nanoarrow.binary())
+    schema = nanoarrow.struct({name: column.schema for name, column in columns.items()})
+    return nanoarrow.ArrayStream(nanoarrow.c_array_from_buffers(schema, len(wkb), [None], children=columns.values()))
 
 
 def _squares(x: Floats, y: Floats, half: float) -> NDArray[np.object_]:

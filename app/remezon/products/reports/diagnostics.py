@@ -65,8 +65,9 @@ def new_panels(result: MapResult, title: str, count: int) -> tuple[Figure, list[
     panels = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
     for axes in panels:
         # In fixed places, or Matplotlib would measure every tick to find them.
-        axes.xaxis.set_label_coords(0.5, -0.1)
-        axes.yaxis.set_label_coords(-0.135, 0.5)
+        frame = axes.get_position()
+        axes.xaxis.set_label_coords(0.5, -0.3 / (frame.height * height))
+        axes.yaxis.set_label_coords(-0.55 / (frame.width * width), 0.5)
     return figure, panels
 
 

@@ -55,7 +55,7 @@ class _Labels:
             box = Bbox([middle - size / 2 - 2, middle + size / 2 + 2])
             if axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max) and not box.count_overlaps(self._taken):
                 self._taken.append(box)
-                label.set(position=axes.transData.inverted().transform(middle), ha="center", va="center")
+                label.set(position=axes.transData.inverted().transform(middle), ha="center", va="center", ma="left")
                 return True
         label.remove()
         return False

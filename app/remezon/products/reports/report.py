@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import jinja2
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
@@ -153,6 +154,7 @@ class _Page:
         for line in (line for paragraph in briefing.trust for line in textwrap.wrap(paragraph, 118)):
             self._text(_MARGIN_IN, y := y + 0.19, line, 8.5)
         self._text(_MARGIN_IN, _PAGE_IN[1] - 0.35, _footer(briefing), 7, color=MUTED)
+        FigureCanvasPdf(self._figure)
         save(self._figure, path)
 
     def _answers(self, y: float) -> float:
