@@ -25,8 +25,9 @@ system:
 		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $(PACKAGES) >/dev/null; \
 	else echo "Some tests will be skipped. To run them all: sudo apt-get install $(PACKAGES)"; fi
 
-# So that each process that a test starts finds the kernels ready.
+# So that each process that a test starts finds our modules and kernels ready.
 compiled: $(VENV)/installed-dev
+	$(BIN)/python -m compileall -q app workers
 	$(BIN)/python -c "from remezon_workers.warm_up import warm_up; warm_up([])"
 
 test: compiled system

@@ -130,7 +130,10 @@ def drill(work: Path, size: Size, seed: int) -> Score:
     """Asserts that nothing was lost, and returns how what was published compares with the truth."""
     day, chance = sequences.planned(seed, size.stations, size.aftershocks, size.seconds), random.Random(seed)
     batches, truths = write_day(work / "day", day)
-    with Listener() as subscriber, Stack(work, production=True, regions="lima") as stack:
+    stack = Stack(work, production=True, start=False, regions="lima")
+    stack.env["PYTHONDONTWRITEBYTECODE"] = "1"  # on a full disk, Python before 3.13.1 leaves half a module in its cache
+    with Listener() as subscriber, stack:
+        stack.start()
         stack.send("POST", "/webhooks", json={"url": f"{subscriber.url}/", "drills": True})
         _withdraw_false_origins(stack, day)
         chosen = chance.sample(planned := faults(stack, size), len(planned))
