@@ -16,13 +16,14 @@ map: $(VENV)/installed
 	$(BIN)/remezon map out/records --region lima --out out/map
 
 # The tests of the production stack, the page and the deployment files need these. Without them they skip, except in CI.
-PACKAGES := postgresql postgresql-postgis redis-server chromium nginx-light systemd docker-compose mosquitto
+PACKAGES := postgresql postgresql-postgis postgresql-postgis-scripts redis-server chromium fonts-liberation nginx-light \
+	systemd docker-compose mosquitto
 PROGRAMS := mosquitto redis-server chromium nginx systemd-analyze docker-compose
 system:
 	@if ls /usr/share/postgresql/*/extension/postgis.control >/dev/null 2>&1 \
 		&& (PATH="$$PATH:/usr/sbin"; for each in $(PROGRAMS); do command -v $$each >/dev/null || exit 1; done); then :; \
 	elif [ "$$(id -u)" = 0 ]; then \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $(PACKAGES) >/dev/null; \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $(PACKAGES) >/dev/null; \
 	else echo "Some tests will be skipped. To run them all: sudo apt-get install $(PACKAGES)"; fi
 
 # So that each process that a test starts finds our modules and kernels ready.
@@ -56,6 +57,8 @@ $(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install -q -c constraints.txt -e .
 	touch $@
 
+# uv takes a fifth of the time, but does not read pip's settings, such as a mirror. So it is tried only with WITH_UV=1.
+UV_INSTALL = $(BIN)/pip install -q -c constraints.txt uv && $(BIN)/uv pip install -q --system-certs --python $(BIN)/python
 $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install -q --no-compile -c constraints.txt -e '.[dev]'
+	$(if $(WITH_UV),$(UV_INSTALL) -c constraints.txt -e '.[dev]' ||) $(BIN)/pip install -q --no-compile -c constraints.txt -e '.[dev]'
 	touch $@ $(VENV)/installed
