@@ -4,11 +4,12 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, cast, get_args
+from typing import cast, get_args
 
 from remezon import pipeline
 from remezon.domain.boundaries import with_populations
 from remezon.domain.catalogue import LANGUAGES
+from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.measure import level_named, measures_with
 from remezon.domain.notices import listing, notice
@@ -38,11 +39,12 @@ from remezon.sites.terms import Terms
 from remezon.survey.archive import Archive
 
 PathLike = str | os.PathLike[str]
+Input = object  # a path; an ObsPy Stream, Trace, Inventory, Catalog or Event; or a list of those
 
 
 @dataclass(frozen=True)
 class Table:
-    rows: list[dict[str, Any]]  # as the command writes them
+    rows: list[Json]  # as the command writes them
     notices: list[str]
 
 
@@ -53,18 +55,18 @@ class ShakeMap:
         self._result, self._progress = result, progress
 
     @property
-    def stations(self) -> list[dict[str, Any]]:
+    def stations(self) -> list[Json]:
         """The rows of stations.csv."""
         return station_rows(self._result)
 
     @property
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Json:
         """The content of summary.json."""
         return summary_of(self._gridded())
 
     def at(
         self, latitude: float, longitude: float, *, amplification: float | None = None, vs30_m_s: float | None = None
-    ) -> dict[str, Any]:
+    ) -> Json:
         """Every measure and its σ at one place, as in a row of sites.csv."""
         if (position := known_position(latitude, longitude)) is None:
             raise RemezonError(notice("bad_position", latitude=latitude, longitude=longitude))
@@ -72,11 +74,11 @@ class ShakeMap:
         del row["problem"]
         return row
 
-    def write(self, out: PathLike, products: Iterable[str] | None = None, *, language: str = "en") -> dict[str, Any]:
+    def write(self, out: PathLike, products: Iterable[str] | None = None, *, language: str = "en") -> Json:
         """Writes the products, by default all, into the folder `out`. Returns the summary."""
         return self._write(out, products, language, write_each)
 
-    def _write(self, out: PathLike, products: Iterable[str] | None, language: str, writer: Writer) -> dict[str, Any]:
+    def _write(self, out: PathLike, products: Iterable[str] | None, language: str, writer: Writer) -> Json:
         chosen = products_named([products] if isinstance(products, str) else products)
         chosen |= products_named(["realisations"]) if self._result.realisations else {}
         result = self._gridded() if any(product.needs_grid for product in chosen.values()) else self._result
@@ -92,8 +94,8 @@ class ShakeMap:
 
 
 def measure_peaks(
-    *inputs: Any,
-    event: Any = None,
+    *inputs: Input,
+    event: Input | None = None,
     region: PathLike | None = None,
     stations: PathLike | None = None,
     units: str | None = None,
@@ -115,8 +117,8 @@ def measure_peaks(
 
 
 def make_map(
-    *inputs: Any,
-    event: Any = None,
+    *inputs: Input,
+    event: Input | None = None,
     region: PathLike | None = None,
     stations: PathLike | None = None,
     units: str | None = None,
@@ -163,7 +165,7 @@ def make_map(
 
 
 def hv_ratios(
-    *inputs: Any,
+    *inputs: Input,
     out: PathLike | None = None,
     kind: str = "auto",
     region: PathLike | None = None,
@@ -185,7 +187,7 @@ def hv_ratios(
 
 
 def open_archive(
-    inputs: Sequence[Any],
+    inputs: Sequence[Input],
     region: PathLike | None,
     stations: PathLike | None,
     units: str | None,
@@ -196,7 +198,7 @@ def open_archive(
     return Archive(_flat(inputs), hints, station_list(stations) if stations else Contents(), place, progress)
 
 
-def _flat(inputs: Sequence[Any]) -> list[Any]:
+def _flat(inputs: Sequence[Input]) -> list[Input]:
     return [item for given in inputs for item in (given if isinstance(given, list | tuple) else [given])]
 
 
@@ -220,8 +222,8 @@ def _measuring(units: str | None, periods_s: Iterable[float], horizontal: str, g
 
 
 def _measure(
-    inputs: Sequence[Any],
-    event: Any,
+    inputs: Sequence[Input],
+    event: Input | None,
     region: Region | None,
     stations: PathLike | None,
     settings: Measuring,

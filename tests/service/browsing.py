@@ -26,7 +26,8 @@ class Visitor:
         self.page.wait_for_timeout(400)
         if folder := os.environ.get("REMEZON_SCREENSHOTS"):
             self.page.screenshot(path=Path(folder, f"{self.size}-{name}.png"))
-        self.page.evaluate(self._axe)
+        if not self.page.evaluate("'axe' in window"):
+            self.page.evaluate(self._axe)
         found = self.page.evaluate("axe.run().then(result => result.violations)")
         assert [
             (each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")

@@ -3,7 +3,7 @@
 import secrets
 import time
 from collections import Counter
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import orjson
 import redis
@@ -51,7 +51,7 @@ class Device(BaseModel):
 
 
 @router.get("", response_model=models.Page[Device])
-def list_devices(service: Shared, actor: Keeper, paging: models.Paged) -> Any:
+def list_devices(service: Shared, actor: Keeper, paging: models.Paged) -> Json:
     """The new ones first: those that are sending and have no place yet."""
     with service.db.reading() as connection:
         rows, placed = devices.listed(connection), {row.id: row for row in stations.listed(connection, "health")}

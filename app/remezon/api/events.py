@@ -67,7 +67,7 @@ def _chosen(
     confirmed: bool | None = None,
     state: Literal["active", "withdrawn", "merged"] = "active",
     q: Annotated[models.Text | None, Query(description="Part of a name, a region or a date")] = None,
-) -> Any:
+) -> sa.Select[Any]:
     column = tables.events.c
     tests = [column.state == state]
     tests += [column.time_s >= start.timestamp()] if start else []
@@ -100,7 +100,7 @@ Chosen = Annotated[Any, Depends(_chosen)]
 
 
 @router.get("/events", response_model=models.Page[models.Event])
-def list_events(service: Shared, files: Files, paging: models.Paged, chosen: Chosen) -> Any:
+def list_events(service: Shared, files: Files, paging: models.Paged, chosen: Chosen) -> Json:
     """Those that have a map, the newest first."""
     page = paging.of(service, EventRow, chosen, item_of)
     for item in page["items"]:
@@ -126,7 +126,7 @@ def event_points(request: Request, service: Shared, paging: models.Paged, chosen
 
 
 @router.get("/events/latest", response_model=models.EventDetail)
-def latest_event(service: Shared, files: Files, request: Request, chosen: Chosen, deaths: SeesDeaths) -> Any:
+def latest_event(service: Shared, files: Files, request: Request, chosen: Chosen, deaths: SeesDeaths) -> Json:
     """The newest confirmed earthquake. A drill is given only if `simulated` asks for one."""
     column, asked = tables.events.c, request.query_params
     usual = [column.confirmed] * ("confirmed" not in asked) + [~column.simulated] * ("simulated" not in asked)
@@ -134,7 +134,7 @@ def latest_event(service: Shared, files: Files, request: Request, chosen: Chosen
 
 
 @router.get("/events/foremost", response_model=models.Foremost)
-def foremost_event(service: Shared) -> Any:
+def foremost_event(service: Shared) -> Json:
     """The one that matters most of the latest days, which a small aftershock does not replace."""
     active = LISTED.where(tables.events.c.state == EventState.ACTIVE)
     if (newest := service.db.first(EventRow, active)) is None:
@@ -146,7 +146,7 @@ def foremost_event(service: Shared) -> Any:
 
 
 @router.get("/events/{event_id}", response_model=models.EventDetail)
-def get_event(service: Shared, files: Files, event_id: str, deaths: SeesDeaths) -> Any:
+def get_event(service: Shared, files: Files, event_id: str, deaths: SeesDeaths) -> Json:
     with service.db.reading() as connection:
         event = found(events.find(connection, event_id), "event")
         rows = read(
@@ -164,7 +164,7 @@ def get_event(service: Shared, files: Files, event_id: str, deaths: SeesDeaths) 
 
 
 @router.get("/events/{event_id}/shakings", response_model=models.Page[models.Shaking])
-def event_shakings(service: Shared, paging: models.Paged, event_id: str, station: models.Text | None = None) -> Any:
+def event_shakings(service: Shared, paging: models.Paged, event_id: str, station: models.Text | None = None) -> Json:
     """Each burst that is now in the event, and why it is there. A station may have several."""
     with service.db.reading() as connection:
         roll = sequence.roll_of(connection, found(events.find(connection, event_id), "event").earthquake_id)
@@ -181,7 +181,7 @@ def event_shakings(service: Shared, paging: models.Paged, event_id: str, station
 
 
 @router.get("/events/{event_id}/log", response_model=models.Page[models.Change])
-def event_log(service: Shared, paging: models.Paged, event_id: str) -> Any:
+def event_log(service: Shared, paging: models.Paged, event_id: str) -> Json:
     """Every version and every act of an operator, the newest first."""
     query = changes.select().where(changes.c.event_id == event_id).order_by(changes.c.id.desc())
     return paging.of(service, ChangeRow, query, lambda row: {**row._asdict(), "time": row.time_s})

@@ -1,6 +1,6 @@
 """The shapes of requests and replies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
@@ -60,16 +60,16 @@ class Paging:
     ) -> None:
         self._url, self._limit, self._offset = request.url, limit, offset
 
-    def of(self, service: Service, kind: Callable[..., T], query: sa.Select[Any], shape: Callable[[T], Any]) -> Json:
+    def of(self, service: Service, kind: Callable[..., T], query: sa.Select[Any], shape: Callable[[T], object]) -> Json:
         with service.db.reading() as connection:
             total = connection.scalar(sa.select(sa.func.count()).select_from(query.order_by(None).subquery())) or 0
             rows = read(connection, kind, query.limit(self._limit).offset(self._offset))
         return self._page([shape(row) for row in rows], total)
 
-    def among(self, items: list[Any]) -> Json:
+    def among(self, items: Sequence[object]) -> Json:
         return self._page(items[self._offset : self._offset + self._limit], len(items))
 
-    def _page(self, items: list[Any], total: int) -> Json:
+    def _page(self, items: Sequence[object], total: int) -> Json:
         following = self._url.include_query_params(offset=self._offset + self._limit)
         more = self._offset + self._limit < total
         return {"items": items, "total": total, "next": f"{following.path}?{following.query}" if more else None}

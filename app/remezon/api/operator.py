@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Body, HTTPException, Path
 
@@ -12,6 +12,7 @@ from remezon.api import models
 from remezon.api.access import Shared, allowed_to
 from remezon.api.events import item_of
 from remezon.api.problems import found
+from remezon.domain.documents import Json
 from remezon.domain.event import Event, checked_event
 from remezon.service.acts import Operator
 from remezon.store.audience import webhooks
@@ -50,7 +51,7 @@ def _log_origin(connection: Connection, event_id: str, actor: str, given: models
 
 
 @router.post("/events", status_code=201, response_model=models.Event)
-def create_event(service: Shared, actor: Actor, given: models.NewEvent) -> Any:
+def create_event(service: Shared, actor: Actor, given: models.NewEvent) -> Json:
     """An origin. It joins the event that stations have already made of it, or gives a predicted map."""
     with service.writing() as connection:
         event_id = Operator(connection, service, actor).add_origin(_origin(given, time.time(), given.simulated))
@@ -97,7 +98,7 @@ def merge_event(service: Shared, actor: Actor, event_id: str, into: Annotated[mo
 
 
 @router.post("/events/{event_id}/split", status_code=201, response_model=models.Event)
-def split_event(service: Shared, actor: Actor, event_id: str, given: models.Split) -> Any:
+def split_event(service: Shared, actor: Actor, event_id: str, given: models.Split) -> Json:
     """The shakings from a time on, or those of some stations, become an event of their own. `merge` undoes it."""
     with _changing(service, event_id) as (connection, event):
         stations = {_station_in(connection, event, name) for name in given.stations}

@@ -1,6 +1,6 @@
 """Files that come in."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, HTTPException, Query, Request
 from starlette.concurrency import run_in_threadpool
@@ -71,14 +71,14 @@ async def upload(
 @router.get("", response_model=models.Page[models.File])
 def list_files(
     service: Shared, paging: models.Paged, state: Literal["waiting", "read", "refused"] | None = None
-) -> Any:
+) -> Json:
     """The newest first. A refused file has its reason."""
     query = files.select().order_by(files.c.id.desc())
     return paging.of(service, FileRow, query.where(files.c.state == state) if state else query, _item)
 
 
 @router.get("/{file_id}", response_model=models.File)
-def get_file(service: Shared, file_id: models.Serial) -> Any:
+def get_file(service: Shared, file_id: models.Serial) -> Json:
     return _item(found(service.db.first(FileRow, files.select().where(files.c.id == file_id)), "file"))
 
 

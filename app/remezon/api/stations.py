@@ -1,7 +1,7 @@
 """Stations, their health and their sites; and their records of an event."""
 
 import time
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import orjson
@@ -80,7 +80,7 @@ def _named(service: Service, name: str) -> Json:
 
 
 @router.get("/stations", response_model=models.Page[models.Station])
-def list_stations(service: Shared, paging: models.Paged) -> Any:
+def list_stations(service: Shared, paging: models.Paged) -> Json:
     return paging.among(_all(service))
 
 
@@ -122,7 +122,7 @@ def station_layer(request: Request, service: Shared) -> Response:
 
 
 @router.get("/stations/{station_id}", response_model=models.Station)
-def get_station(service: Shared, station_id: str) -> Any:
+def get_station(service: Shared, station_id: str) -> Json:
     return _named(service, station_id)
 
 

@@ -2,7 +2,7 @@
 
 import secrets
 import time
-from typing import Annotated, Any
+from typing import Annotated
 
 import sqlalchemy as sa
 from fastapi import APIRouter, HTTPException, Query
@@ -74,7 +74,7 @@ def _checked(service: Service, given: NewSubscriber) -> Json:
 
 
 @router.post("", status_code=201, response_model=Subscriber)
-def add_subscriber(service: Shared, actor: Manager, given: NewSubscriber) -> Any:
+def add_subscriber(service: Shared, actor: Manager, given: NewSubscriber) -> Json:
     values = _checked(service, given) | {"secret": secrets.token_urlsafe(16), "owner": actor}
     with service.writing() as connection:
         (person,) = read(connection, alerting.Subscriber, subscribers.insert().values(values).returning(subscribers))
@@ -87,7 +87,7 @@ def _item(person: alerting.Subscriber) -> Json:
 
 
 @router.get("", response_model=models.Page[Subscriber])
-def list_subscribers(service: Shared, actor: Manager, paging: models.Paged) -> Any:
+def list_subscribers(service: Shared, actor: Manager, paging: models.Paged) -> Json:
     return paging.of(service, alerting.Subscriber, subscribers.select().order_by(subscribers.c.id), _item)
 
 
@@ -96,7 +96,7 @@ def remove_subscriber(service: Shared, actor: Manager, subscriber_id: models.Ser
     _remove(service, actor, subscribers.c.id == subscriber_id)
 
 
-def _remove(service: Service, actor: str, which: Any) -> None:
+def _remove(service: Service, actor: str, which: sa.ColumnElement[bool]) -> None:
     with service.writing() as connection:
         number = found(connection.scalar(subscribers.delete().where(which).returning(subscribers.c.id)), "subscription")
         connection.execute(letters.delete().where(letters.c.subscriber_id == number))
@@ -113,7 +113,7 @@ def test_subscriber(service: Shared, actor: Manager, subscriber_id: models.Seria
 
 
 @router.get("/{subscriber_id}/deliveries", response_model=models.Page[models.Delivery])
-def subscriber_deliveries(service: Shared, actor: Manager, paging: models.Paged, subscriber_id: models.Serial) -> Any:
+def subscriber_deliveries(service: Shared, actor: Manager, paging: models.Paged, subscriber_id: models.Serial) -> Json:
     """The newest first. A digest is listed once for each of its earthquakes."""
     query = letters.select().where(letters.c.subscriber_id == subscriber_id).order_by(letters.c.id.desc())
     return paging.of(service, LetterRow, query, lambda row: row._asdict() | _as_listed(row))

@@ -3,7 +3,7 @@
 import base64
 import secrets
 import time
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter
 
@@ -28,7 +28,7 @@ def _item(row: WebhookRow) -> Json:
 
 
 @router.post("", status_code=201, response_model=models.Webhook)
-def subscribe(service: Shared, actor: Manager, given: models.NewWebhook) -> Any:
+def subscribe(service: Shared, actor: Manager, given: models.NewWebhook) -> Json:
     """Messages are signed to the Standard Webhooks specification, with the secret in this reply."""
     targets.parsed(given.url, service.settings.webhook_allow)
     secret = f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
@@ -40,7 +40,7 @@ def subscribe(service: Shared, actor: Manager, given: models.NewWebhook) -> Any:
 
 
 @router.get("", response_model=models.Page[models.Webhook])
-def list_webhooks(service: Shared, actor: Manager, paging: models.Paged) -> Any:
+def list_webhooks(service: Shared, actor: Manager, paging: models.Paged) -> Json:
     return paging.of(service, WebhookRow, webhooks.select().order_by(webhooks.c.id), _item)
 
 
@@ -60,7 +60,7 @@ def send_test(service: Shared, actor: Manager, webhook_id: models.Serial) -> dic
 
 
 @router.get("/{webhook_id}/deliveries", response_model=models.Page[models.Delivery])
-def list_deliveries(service: Shared, actor: Manager, paging: models.Paged, webhook_id: models.Serial) -> Any:
+def list_deliveries(service: Shared, actor: Manager, paging: models.Paged, webhook_id: models.Serial) -> Json:
     """The newest first, each with every attempt."""
     query = deliveries.select().where(deliveries.c.webhook_id == webhook_id).order_by(deliveries.c.id.desc())
     return paging.of(service, DeliveryRow, query, lambda row: {**row._asdict(), "created": row.created_s})

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from remezon.cli.inputs import Commands, comma_separated
 from remezon.cli.serve_command import settings_from
@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 
 
 def add_to(commands: Commands) -> None:
-    def command(group: Any, name: str, run: Callable[[argparse.Namespace], int], summary: str) -> Any:
+    def command(
+        group: Commands, name: str, run: Callable[[argparse.Namespace], int], summary: str
+    ) -> argparse.ArgumentParser:
         parser = group.add_parser(name, help=summary, description=summary)
         parser.add_argument("--data", metavar="DIR", help="the service's; default: remezon-data")
         parser.set_defaults(run=run)

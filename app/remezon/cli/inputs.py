@@ -1,9 +1,10 @@
 """The options that say what to read and how to measure it."""
 
 import argparse
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from remezon.cli.terminal import show_progress
+from remezon.domain.documents import Json
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -35,7 +36,7 @@ def add_input_options(command: argparse.ArgumentParser) -> None:
     add("--exclude", metavar="LIST", type=comma_separated, action="extend", default=[], help="stations to leave out")
 
 
-def input_options(arguments: argparse.Namespace) -> dict[str, Any]:
+def input_options(arguments: argparse.Namespace) -> Json:
     return {
         "event": arguments.event,
         "region": arguments.region,

@@ -1,9 +1,9 @@
 import argparse
-from typing import Any
 
 from remezon.cli.inputs import Commands, add_input_options, comma_separated, input_options
 from remezon.cli.terminal import say
 from remezon.domain.catalogue import LANGUAGES
+from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice
 from remezon.products.catalogue import PRODUCTS, products_named
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     return write_map(arguments, arguments.inputs, options)
 
 
-def write_map(arguments: argparse.Namespace, inputs: list[Any], options: dict[str, Any]) -> int:
+def write_map(arguments: argparse.Namespace, inputs: list[str], options: Json) -> int:
     products = products_named(arguments.products)  # a mistyped name is refused before the work, not after
     if "sites" in (arguments.products or ()) and not arguments.sites:
         raise RemezonError(notice("sites_needed"))
@@ -62,7 +62,7 @@ def write_map(arguments: argparse.Namespace, inputs: list[Any], options: dict[st
     return 0
 
 
-def _report(summary: dict[str, Any], out: str) -> str:
+def _report(summary: Json, out: str) -> str:
     lines = [
         f"{'SIMULATED map' if summary['simulated'] else 'Map'} by {summary['method']} kriging, from "
         f"{summary['stations_used']} stations ({summary['stations_suspect']} suspect; "

@@ -21,7 +21,9 @@ _EXTENSIONS = {
 
 
 def add_to(commands: Commands) -> None:
-    def command(name: str, run: Callable[[argparse.Namespace], int], summary: str, out: str = "DIR") -> Any:
+    def command(
+        name: str, run: Callable[[argparse.Namespace], int], summary: str, out: str = "DIR"
+    ) -> argparse.ArgumentParser:
         parser = commands.add_parser(name, help=summary, description=summary)
         parser.add_argument("--out", metavar=out, type=Path, required=True)
         parser.set_defaults(run=run)
@@ -83,7 +85,7 @@ def add_to(commands: Commands) -> None:
     extend.set_defaults(run=_extend_region)
 
 
-def _report(notices: Iterable[Any], out: Path, rows: Any = None) -> int:
+def _report(notices: Iterable[object], out: Path, rows: Any = None) -> int:
     from remezon.products.tables import as_csv
 
     if rows:

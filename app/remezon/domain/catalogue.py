@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 FOLDER, FALLBACK = Path(__file__).parents[1] / "locales", "en"
 LANGUAGES = tuple(sorted(path.stem for path in FOLDER.glob("*.po")))
@@ -30,7 +30,7 @@ def catalogue_of(language: str) -> Catalogue:
     return Catalogue(entries, gettext.c2py(rule[1] if rule else "n != 1"))
 
 
-def sentence(language: str, context: Context, key: str, params: Mapping[str, Any]) -> str:
+def sentence(language: str, context: Context, key: str, params: Mapping[str, object]) -> str:
     """The parameter `count` chooses the plural form."""
     entries, form_of = catalogue_of(language if language in LANGUAGES else FALLBACK)
     forms, count = entries[context, key], params.get("count")

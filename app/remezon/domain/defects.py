@@ -1,7 +1,7 @@
 """What can be wrong with a record or a station, and what each defect does to the map."""
 
 from enum import Enum, IntEnum, StrEnum, auto
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from remezon.domain.notices import Notice, notice
 
@@ -85,7 +85,7 @@ class Defect(StrEnum):
     OUT_OF_LINE = auto()
     TOO_QUIET = auto()
 
-    def found(self, **params: Any) -> "Finding":
+    def found(self, **params: object) -> "Finding":
         """With its usual message."""
         return Finding(self, notice(self.value, **params))
 

@@ -31,7 +31,7 @@ class Notice:
         return self if self.file else Notice(self.code, self.params, file)
 
 
-def notice(code: str, /, **params: Any) -> Notice:
+def notice(code: str, /, **params: object) -> Notice:
     return Notice(code, params)
 
 

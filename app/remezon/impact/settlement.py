@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from remezon.domain.arrays import Floats, Indices
 from remezon.domain.grid import Grid
@@ -100,7 +101,7 @@ def _cells_around(grid: Grid, position: Position, km: float) -> Indices:
     return _covered(grid, shapely.Point(x[0], y[0]).buffer(max(1000 * km, grid.cell_m)))
 
 
-def _covered(grid: Grid, shape: Any) -> Indices:
+def _covered(grid: Grid, shape: Geometry) -> Indices:
     west, south, east, north = shape.bounds
     columns, rows = (
         np.flatnonzero((grid.x_m > west) & (grid.x_m < east)),

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import shapely
 from rasterio.features import rasterize
 from rasterio.transform import Affine
 from scipy.spatial import KDTree
+from shapely import Geometry
 
 from remezon.domain.arrays import Bools, Floats
 from remezon.domain.grid import Grid, local_crs, project
@@ -24,7 +24,7 @@ def affine_of(grid: Grid) -> Affine:
     return Affine(grid.cell_m, 0, grid.west_m, 0, -grid.cell_m, grid.north_m)
 
 
-def land_cells(grid: Grid, land: Any, stations: Places) -> Bools:
+def land_cells(grid: Grid, land: Geometry, stations: Places) -> Bools:
     """Flat. Any cell that land touches counts, so that no shore is left without a value."""
     points, touched = shapely.points(*grid.project(stations)), _touched_by_land(grid, land)
     shore_near = points[~shapely.contains(land, shapely.buffer(points, ASHORE_M, cap_style="square"))]
@@ -32,11 +32,11 @@ def land_cells(grid: Grid, land: Any, stations: Places) -> Bools:
 
 
 @lru_cache(maxsize=2)
-def _touched_by_land(grid: Grid, land: Any) -> Bools:
+def _touched_by_land(grid: Grid, land: Geometry) -> Bools:
     return _touched(grid, [land])
 
 
-def _touched(grid: Grid, shapes: Iterable[Any]) -> Bools:
+def _touched(grid: Grid, shapes: Iterable[Geometry]) -> Bools:
     if not (shapes := [shape for shape in shapes if not shape.is_empty]):
         return np.zeros(grid.size, bool)
     return rasterize(shapes, grid.shape, transform=affine_of(grid), all_touched=True, dtype="uint8").ravel() > 0
@@ -65,7 +65,7 @@ def _in_a_hole(points_km: Floats, stations: KDTree, gap_km: float) -> Bools:
 
 
 @lru_cache(maxsize=4)  # a map asks for its cells, its facilities and its sites
-def _reach_of(stations: Places) -> tuple[str, Any, KDTree, float]:
+def _reach_of(stations: Places) -> tuple[str, Geometry, KDTree, float]:
     """A projection, the hull in it, the stations, and the greatest distance from a station that is no hole."""
     crs = local_crs(stations)
     hull = shapely.multipoints(np.column_stack(project(stations, crs))).convex_hull.buffer(HULL_MARGIN_M)

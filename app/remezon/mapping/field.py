@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from remezon.domain.arrays import Bools, Floats, Indices
 from remezon.domain.grid import CELL_M, Grid
@@ -29,7 +29,7 @@ class Field:
     """Arrays hold one value per mapped cell, in the grid's order."""
 
     grid: Grid
-    land: Any  # a Shapely geometry in the grid's coordinates; None if the sea is not masked
+    land: Geometry | None  # in the grid's coordinates; None if the sea is not masked
     mapped: Bools  # for every cell of the grid
     places: Cells
     shaking: Shaking
@@ -78,7 +78,9 @@ def _far_from_archive(terms: Terms, cells: Places) -> Bools:
     return terms.km_to_nearest(cells) > MEASURED_KM
 
 
-def field_on(grid: Grid, land: Any, shaking: Shaking, stations: Places, fitted: bool) -> tuple[Field, list[Notice]]:
+def field_on(
+    grid: Grid, land: Geometry | None, shaking: Shaking, stations: Places, fitted: bool
+) -> tuple[Field, list[Notice]]:
     notices = [notice("coarse_grid", cell_m=grid.cell_m)] if fitted and grid.cell_m > CELL_M else []
     x, y = grid.project(stations)
     west, east, south, north = grid.extent_m

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 
@@ -30,6 +31,7 @@ from remezon.sites.softening import WEAK_MOTION_GAL, softened
 from remezon.source.source import Source
 
 Sites = dict[Measure, Amplification]
+_Smooth = dict[tuple[Literal["strength", "bedrock", "sigma", "model", "spread"], Measure], Floats]
 _PLACES_PER_TASK, _FEW_PLACES = 8192, 1000
 
 
@@ -145,7 +147,8 @@ class Shaking:
         def evaluate(first: int) -> dict[Measure, Estimate]:
             block = slice(first, first + size)
             own = {measure: site[block] for measure, site in sites.items()}
-            return self._surface(places[block], grounds[block], own, None if smooth is None else smooth[:, block])
+            part = smooth and {name: values[block] for name, values in smooth.items()}
+            return self._surface(places[block], grounds[block], own, part)
 
         if not len(places):
             return {measure: Estimate(np.empty(0), np.empty(0)) for measure in self.measures}
@@ -185,18 +188,19 @@ class Shaking:
         source = self.strength.source if self.strength else self.source
         return outlook if source is self.source else Outlook(outlook.places, source)
 
-    def _smooth_parts(self, places: Places) -> Floats:
-        """A row for each thing that owes nothing to a place's own ground, in the order that `_surface` reads them."""
+    def _smooth_parts(self, places: Places) -> _Smooth:
+        """All that owes nothing to a place's own ground, in ln units."""
         outlook, bare = Outlook(places, self.source), Amplification.uniform(len(places))
-        rows = [self._seen_by_strength(outlook).ln_median(PGA)]
-        for estimate in (surface.predict(outlook, bare) for surface in self._surfaces.values()):
-            rows += [np.log(estimate.value), estimate.sigma]
-        if self._modelled:
-            rows += [outlook.ln_spread, *map(outlook.ln_median, self._modelled)]
-        return np.array(rows)
+        parts: _Smooth = {("strength", PGA): self._seen_by_strength(outlook).ln_median(PGA)}
+        for measure, surface in self._surfaces.items():
+            estimate = surface.predict(outlook, bare)
+            parts["bedrock", measure], parts["sigma", measure] = np.log(estimate.value), estimate.sigma
+        for measure in self._modelled:
+            parts["model", measure], parts["spread", PGA] = outlook.ln_median(measure), outlook.ln_spread
+        return parts
 
     def _surface(
-        self, places: Places, grounds: Sequence[Ground], sites: Sites, smooth: Floats | None
+        self, places: Places, grounds: Sequence[Ground], sites: Sites, smooth: _Smooth | None
     ) -> dict[Measure, Estimate]:
         outlook, surface, pairs = Outlook(places, self.source), dict[Measure, Estimate](), dict[bytes, Pairs]()
         if smooth is None:
@@ -204,12 +208,11 @@ class Shaking:
                 sites = self.strength.at(self._seen_by_strength(outlook), self.siting, grounds, sites)
             bedrock = {measure: each.predict(outlook, sites[measure]) for measure, each in self._surfaces.items()}
         else:
-            rows = iter(smooth)
-            of_strength = Outlook(places, None, {PGA: next(rows)})
+            of_strength = Outlook(places, None, {PGA: smooth["strength", PGA]})
             sites = self.strength.at(of_strength, self.siting, grounds, sites) if self.strength else sites
-            bedrock = {measure: Estimate(np.exp(next(rows)), next(rows)) for measure in self._surfaces}
-            spread = next(rows, None)
-            outlook = Outlook(places, self.source, dict(zip(self._modelled, rows, strict=True)), spread)
+            bedrock = {m: Estimate(np.exp(smooth["bedrock", m]), smooth["sigma", m]) for m in self._surfaces}
+            medians = {measure: smooth["model", measure] for measure in self._modelled}
+            outlook = Outlook(places, self.source, medians, smooth.get(("spread", PGA)))
         for measure, estimate in bedrock.items():
             surface[measure] = estimate = _checked(estimate.amplified(sites[measure]), measure)
             if model := self.models.get(measure):

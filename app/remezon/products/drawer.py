@@ -107,7 +107,7 @@ def _claimed(names: Iterable[str], folder: Path) -> Iterator[str]:
 
 
 class _Packer(pickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
+    def reducer_override(self, value: object) -> Any:
         """What is only kept to save time stays behind."""
         return (WeakKeyDictionary, ()) if isinstance(value, WeakKeyDictionary) else NotImplemented
 

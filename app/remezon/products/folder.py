@@ -7,7 +7,6 @@ import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import orjson
 
@@ -59,7 +58,7 @@ def write_file(path: Path, content: bytes) -> None:
         raise RemezonError(notice("cannot_write", cause=error.strerror).in_file(str(path))) from error
 
 
-def json_bytes(document: Any) -> bytes:
+def json_bytes(document: object) -> bytes:
     options = orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
     try:
         return orjson.dumps(document, option=options)
@@ -67,7 +66,7 @@ def json_bytes(document: Any) -> bytes:
         return orjson.dumps(_encodable(document), option=options)
 
 
-def _encodable(value: Any) -> Any:
+def _encodable(value: object) -> object:
     """A file's name may hold bytes that are not UTF-8."""
     if isinstance(value, dict):
         return {key: _encodable(item) for key, item in value.items()}

@@ -1,9 +1,9 @@
 """The warnings that travel with every product."""
 
 import re
-from typing import Any
 
 from lxml import etree
+from lxml.etree import _Element as Element
 
 from remezon.domain.catalogue import words_in
 from remezon.domain.documents import Json
@@ -32,7 +32,7 @@ def xml_text(text: str) -> str:
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "", text)
 
 
-def add(parent: Any, tag: str, text: Any = None, /, **children: Any) -> Any:
+def add(parent: Element, tag: str, text: object = None, /, **children: object) -> Element:
     """A child element, with its own children of text."""
     element = etree.SubElement(parent, tag)
     element.text = None if text is None else xml_text(str(text))

@@ -6,8 +6,8 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
+from remezon.domain.documents import Json
 from remezon.domain.event import iso_time
 from remezon.domain.measure import PGA, Measure, in_order, measures_with
 from remezon.domain.peaks import Peaks
@@ -18,7 +18,7 @@ from remezon.mapping.result import MapResult
 from remezon.products.labels import labels_of
 from remezon.readers.numbers import parse_number
 
-Row = dict[str, Any]
+Row = Json
 _FORMULA = re.compile(r"[\s']*[-=+@]")
 
 
@@ -90,7 +90,7 @@ def site_rows(result: MapResult, sites: Sequence[Site]) -> list[Row]:
     shaking = result.shaking
     placed = [index for index, site in enumerate(sites) if site.position]
     places = Places.of(site.position for site in sites if site.position)
-    columns: dict[str, list[Any]] = {}
+    columns: dict[str, list[object]] = {}
     for measure, estimate in shaking.at(places, grounds_of(result, [sites[index] for index in placed])).items():
         columns[measure.column] = [rounded(value) for value in estimate.value.tolist()]
         columns[measure.sigma_column] = [rounded(value, 4) for value in estimate.sigma.tolist()]
@@ -132,7 +132,7 @@ def silent_rows(result: MapResult) -> list[Row]:
     ]
 
 
-def as_csv(rows: Sequence[Mapping[str, Any]], headings: Iterable[str] = ()) -> str:
+def as_csv(rows: Sequence[Mapping[str, object]], headings: Iterable[str] = ()) -> str:
     """`headings` serve when there are no rows."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -141,7 +141,7 @@ def as_csv(rows: Sequence[Mapping[str, Any]], headings: Iterable[str] = ()) -> s
     return text.getvalue()
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str) and _FORMULA.match(value) and parse_number(value) is None:

@@ -1,14 +1,15 @@
 """What the operator's page needs of a map, and little else."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import orjson
 import rasterio.features
 import shapely
+from shapely import Geometry
 
-from remezon.domain.arrays import Bools
+from remezon.domain.arrays import Bools, Floats
 from remezon.domain.catalogue import LANGUAGES
 from remezon.domain.documents import Json
 from remezon.domain.grid import Grid
@@ -27,6 +28,7 @@ from remezon.readers.places.coast import land_near
 from remezon.readers.places.gazetteer import towns_within
 
 _MOST_TOWNS, _MOST_FELT = 150, 2000
+_Degrees = TypeVar("_Degrees", float, Floats)
 
 
 def view_of(result: MapResult) -> bytes:
@@ -92,7 +94,7 @@ def view_of(result: MapResult) -> bytes:
     return orjson.dumps(view)
 
 
-def _chief_town(grid: Grid) -> list[Any] | None:
+def _chief_town(grid: Grid) -> list[object] | None:
     """The most populous."""
     return next(([town.name, *town.position] for town in towns_within(grid.bounds)), None)
 
@@ -111,7 +113,7 @@ def _answers(briefing: Briefing) -> Json:
     return said | {"place": briefing.place, "sure": briefing.how_sure, "tsunami": briefing.tsunami}
 
 
-def _rings(grid: Grid, shape: Any) -> list[Any]:
+def _rings(grid: Grid, shape: Geometry) -> list[list[list[float]]]:
     """As [latitude, longitude], with longitudes that run on past 180 from the grid's west edge."""
     rings = []
     for ring in shapely.get_rings(shapely.get_parts(shapely.get_parts(shape))):
@@ -120,7 +122,7 @@ def _rings(grid: Grid, shape: Any) -> list[Any]:
     return rings
 
 
-def _from_west(grid: Grid, longitudes: Any) -> Any:
+def _from_west(grid: Grid, longitudes: _Degrees) -> _Degrees:
     return (longitudes - grid.bounds.west + 90) % 360 + grid.bounds.west - 90
 
 

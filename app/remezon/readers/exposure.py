@@ -1,11 +1,10 @@
 """The part of a region's file that says what stands on its ground."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from remezon.domain.boundaries import joined
+from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.grid import Grid
 from remezon.domain.notices import notice
@@ -21,7 +20,7 @@ KEYS |= {"population", "facilities", "buildings", "deaths"}
 _FATALITY_RANGES = {"theta": (5, 100), "beta": (0.02, 2), "zeta": (0.05, 5)}
 
 
-def exposure_in(settings: Mapping[str, Any], folder: Path, grid: Grid, base: Exposure) -> Exposure:
+def exposure_in(settings: Json, folder: Path, grid: Grid, base: Exposure) -> Exposure:
     def file(key: str) -> Path | None:
         return folder / name if (name := setting(settings, key, str, None)) else None
 
@@ -39,7 +38,7 @@ def exposure_in(settings: Mapping[str, Any], folder: Path, grid: Grid, base: Exp
     )
 
 
-def _fatality(settings: Mapping[str, Any]) -> Fatality:
+def _fatality(settings: Json) -> Fatality:
     require_known(settings, set(_FATALITY_RANGES))
     for key, (low, high) in _FATALITY_RANGES.items():
         if not low <= (value := setting(settings, key, int | float)) <= high:

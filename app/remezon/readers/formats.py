@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from remezon.domain import limits
 from remezon.domain.errors import RemezonError
@@ -80,7 +80,7 @@ _ONE_AT_A_TIME = threading.RLock()  # libmseed is safe in threads, and ObsPy's r
 
 
 def read_inputs(
-    inputs: Iterable[Any], hints: Hints, progress: Progress = silent, shelve: Callable[[Trace], Trace] | None = None
+    inputs: Iterable[object], hints: Hints, progress: Progress = silent, shelve: Callable[[Trace], Trace] | None = None
 ) -> Contents:
     """Everything in the paths and ObsPy objects given. What cannot be read is named in `notices`.
 
@@ -168,7 +168,7 @@ def reading(source: Source, format_name: str) -> Iterator[None]:
         raise RemezonError(notice("damaged", format=format_name, cause=cause).in_file(source.name)) from error
 
 
-def _from_obspy(given: Any) -> Contents:
+def _from_obspy(given: object) -> Contents:
     import obspy
     from obspy.core.event import Event
 

@@ -4,15 +4,14 @@ import math
 import os
 import re
 import tomllib
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from rasterio.crs import CRS
 
+from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.grid import CELL_M, Bounds, Grid
 from remezon.domain.intensity import Conversion
@@ -86,7 +85,7 @@ def _read(path: Path, _extending: tuple[Path, ...]) -> Region:
         )
 
 
-def _extended(base: str, settings: Mapping[str, Any], path: Path, extending: tuple[Path, ...]) -> Region:
+def _extended(base: str, settings: Json, path: Path, extending: tuple[Path, ...]) -> Region:
     """Another region's grid, ground and stations, with more of what stands on it."""
     require_known(settings, exposure.KEYS | {"extends", "name"})
     if path.resolve() in extending:
@@ -108,7 +107,7 @@ def locate(name_or_file: str | os.PathLike[str]) -> Path:
     return path
 
 
-def grid_of(settings: Mapping[str, Any]) -> Grid:
+def grid_of(settings: Json) -> Grid:
     edges = setting(settings, "bounds", list)
     if len(edges) != 4 or not all(type(edge) in (int, float) for edge in edges):
         raise RemezonError(notice("bad_bounds", bounds=edges))
@@ -135,7 +134,7 @@ def _country(code: str) -> str:
     return code.upper()
 
 
-def _conversion(settings: Mapping[str, Any]) -> Conversion:
+def _conversion(settings: Json) -> Conversion:
     require_known(settings, {"from", "offset", "pgv_over_model"})
     name, offset = setting(settings, "from", str, "pgv").lower(), setting(settings, "offset", int | float, 0)
     if name not in ("pgv", "pga"):
@@ -147,7 +146,7 @@ def _conversion(settings: Mapping[str, Any]) -> Conversion:
     return Conversion(PGV if name == "pgv" else PGA, float(offset), math.log(ratio))
 
 
-def _crust(settings: Mapping[str, Any]) -> tuple[tuple[str, float], ...]:
+def _crust(settings: Json) -> tuple[tuple[str, float], ...]:
     require_known(settings, set(_CRUST_RANGES))
     values = {key: float(setting(settings, key, int | float)) for key in settings}
     for key, value in values.items():
@@ -183,10 +182,10 @@ def _stations(path: Path) -> tuple[Station, ...]:
     return tuple(contents.stations)
 
 
-def _site(settings: Mapping[str, Any], folder: Path, grid: Grid) -> SiteRasters:
+def _site(settings: Json, folder: Path, grid: Grid) -> SiteRasters:
     require_known(settings, {"avtf", "avtf_by_measure", "vs30", "quality", "vs30_law", "learned"})
 
-    def raster(table: Mapping[str, Any], key: str, plausible: tuple[float, float]) -> Raster:
+    def raster(table: Json, key: str, plausible: tuple[float, float]) -> Raster:
         return read_raster(folder / setting(table, key, str), grid, plausible)
 
     by_measure = {}
@@ -206,7 +205,7 @@ def _site(settings: Mapping[str, Any], folder: Path, grid: Grid) -> SiteRasters:
     )
 
 
-def _laws(settings: Mapping[str, Any]) -> dict[str, Vs30Law]:
+def _laws(settings: Json) -> dict[str, Vs30Law]:
     require_known(settings, set(WAVE_TYPES))
 
     def pair(waves: str, name: str) -> tuple[float, float]:

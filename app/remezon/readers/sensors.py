@@ -4,12 +4,16 @@ import hashlib
 import re
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 import numpy as np
 
 from remezon.domain.record import ChannelId, Trace
+
+if TYPE_CHECKING:
+    from paho.mqtt.client import Client, MQTTMessage
+    from paho.mqtt.reasoncodes import ReasonCode
 
 LARGEST_BYTES = 100_000  # the firmware's longest batch takes a third of this
 SHAKE_RATE_HZ = 100.0
@@ -53,21 +57,21 @@ class Broker:
     def listen(self, receive: Callable[[str, bytes], None]) -> None:
         """`receive` is given each message's topic and payload, on a thread of the client's."""
 
-        def on_message(client: Any, data: Any, message: Any) -> None:
+        def on_message(client: object, data: object, message: "MQTTMessage") -> None:
             self.heard_s = time.time()
             if not message.retain:  # one that the broker kept is of some time past
-                receive(message.topic, message.payload)
+                receive(message.topic, bytes(message.payload))
 
         self.client.on_message = on_message
         self.start(subscribing=True)
 
     def start(self, subscribing: bool = False) -> None:
-        def on_connect(client: Any, data: Any, flags: Any, reason: Any, properties: Any) -> None:
+        def on_connect(client: "Client", data: object, flags: object, reason: "ReasonCode", properties: object) -> None:
             self.problem = str(reason) if reason.is_failure else ""
             if subscribing and not reason.is_failure:
                 client.subscribe(self.topic, qos=1)
 
-        def on_failure(*_: Any) -> None:
+        def on_failure(*_: object) -> None:
             self.problem = "no connection: check the host, the port and the certificate"
 
         self.client.on_connect, self.client.on_connect_fail = on_connect, on_failure

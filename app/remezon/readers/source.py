@@ -7,6 +7,7 @@ from typing import Any
 
 import orjson
 from lxml import etree
+from lxml.etree import _Element as Element
 
 from remezon.domain import limits
 from remezon.domain.errors import RemezonError
@@ -64,7 +65,7 @@ class Source:
             raise RemezonError(notice("damaged", format="JSON", cause=error)) from error
 
     @cached_property
-    def xml(self) -> Any:
+    def xml(self) -> Element:
         """The root element, or None if this is not XML. Nothing is fetched, and no entity is expanded."""
         if not re.match(r"<[?!\w]", self.head):
             return None

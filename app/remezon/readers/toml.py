@@ -1,15 +1,15 @@
 """The settings of a TOML file, checked."""
 
-from collections.abc import Mapping
 from typing import Any
 
+from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice, unknown_among
 
 _REQUIRED = object()
 
 
-def setting(settings: Mapping[str, Any], key: str, kind: Any, default: Any = _REQUIRED) -> Any:
+def setting(settings: Json, key: str, kind: Any, default: Any = _REQUIRED) -> Any:
     if key not in settings and default is not _REQUIRED:
         return default
     if not isinstance(settings.get(key), kind):
@@ -17,6 +17,6 @@ def setting(settings: Mapping[str, Any], key: str, kind: Any, default: Any = _RE
     return settings[key]
 
 
-def require_known(settings: Mapping[str, Any], known: set[str]) -> None:
+def require_known(settings: Json, known: set[str]) -> None:
     if unknown := sorted(set(settings) - known):
         raise RemezonError(unknown_among(unknown[0], sorted(known)))

@@ -2,9 +2,10 @@
 
 import urllib.error
 import urllib.request
-from http.client import HTTPException
-from typing import Any
+from http.client import HTTPException, HTTPMessage
+from typing import IO
 from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.request import Request
 
 from remezon.domain import limits
 from remezon.domain.errors import RemezonError
@@ -32,7 +33,9 @@ def query_url(base: str, service: str, **wanted: object) -> str:
 class _SameRequest(urllib.request.HTTPRedirectHandler):
     """Python's own drops a POST's body on 301 and 302, and refuses 307 and 308. Data centres send all four."""
 
-    def redirect_request(self, req: Any, fp: Any, code: int, msg: str, headers: Any, newurl: str) -> Any:
+    def redirect_request(
+        self, req: Request, fp: IO[bytes], code: int, msg: str, headers: HTTPMessage, newurl: str
+    ) -> Request | None:
         _require_web(newurl)
         return urllib.request.Request(newurl, None if code == 303 else req.data, req.headers)
 

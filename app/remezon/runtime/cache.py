@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+T = TypeVar("T", bound=np.generic)
 
 
 @cache
@@ -36,7 +38,7 @@ def _candidates() -> Iterator[Path]:
     yield Path(tempfile.gettempdir()) / f"remezon-{user}"
 
 
-def cached_array(name: str, build: Callable[[], NDArray[Any]]) -> NDArray[Any]:
+def cached_array(name: str, build: Callable[[], NDArray[T]]) -> NDArray[T]:
     """`build()`, kept on disk under `name`. A cache that is missing or damaged only costs time."""
     folder = cache_folder()
     if folder is None:

@@ -4,17 +4,21 @@ BLAS copies both matrices before it multiplies, which halves its speed when one 
 vectorise an outer loop, so the instructions are written out here, in a form that suits any processor.
 """
 
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 from numba.extending import intrinsic
 
 ROWS, ROW_BYTES = 6, 64  # twelve of AVX2's sixteen registers
 
 
-def _multiply_tile(typing: Any, left: Any, right: Any, product: Any, column: Any) -> Any:
+def _multiply_tile(
+    typing: object, left: types.Array, right: types.Array, product: types.Array, column: types.Integer
+) -> tuple[Signature, Callable[..., None]]:
     """product[:, c] = left.T @ right[: len(left), c], for `ROW_BYTES` of columns c from `column` on.
 
     All are contiguous matrices of one type: `left` has `ROWS` columns, and `product` has `ROWS` rows.
@@ -23,20 +27,22 @@ def _multiply_tile(typing: Any, left: Any, right: Any, product: Any, column: Any
     return types.void(matrix, matrix, matrix, types.intp), _instructions
 
 
-def _instructions(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+def _instructions(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
+) -> None:
     kind, column = signature.args[0], arguments[3]
     count = ROW_BYTES * 8 // kind.dtype.bitwidth
     lanes = ir.VectorType(context.get_value_type(kind.dtype), count)
     left, right, product = (context.make_array(kind)(context, builder, each) for each in arguments[:3])
 
-    def address(array: Any, *indices: Any) -> Any:
+    def address(array: cgutils.Structure, *indices: ir.Value) -> ir.Value:
         indices = tuple(column.type(each) if isinstance(each, int) else each for each in indices)
         return cgutils.get_item_pointer(context, builder, kind, array, indices)
 
-    def lanes_at(array: Any, row: Any) -> Any:
+    def lanes_at(array: cgutils.Structure, row: ir.Value) -> ir.Value:
         return builder.bitcast(address(array, row, column), lanes.as_pointer())
 
-    def in_every_lane(value: Any) -> Any:
+    def in_every_lane(value: ir.Value) -> ir.Value:
         first = builder.insert_element(lanes(None), value, ir.IntType(32)(0))
         return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), count)(None))
 

@@ -62,7 +62,7 @@ class Bursts:
     def between(self, start_s: float, end_s: float) -> Indices:
         return np.arange(*np.searchsorted(self.peak_s, [start_s, end_s]))
 
-    def best_of_each_station(self, bursts: Indices, merit: Any) -> Indices:
+    def best_of_each_station(self, bursts: Indices, merit: Floats) -> Indices:
         """Indices into `bursts`, the best first."""
         order = np.argsort(-merit, kind="stable")
         return order[np.sort(np.unique(self.station[bursts[order]], return_index=True)[1])]

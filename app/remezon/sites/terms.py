@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import orjson
@@ -128,7 +128,7 @@ class Terms:
         }
 
     @classmethod
-    def from_json(cls, document: Any) -> "Terms":
+    def from_json(cls, document: Json) -> "Terms":
         if document["format_version"] > FORMAT_VERSION:
             raise ValueError("a later release wrote it")
         stations, counts, jumps = [], {}, dict[str, float]()
@@ -157,7 +157,7 @@ def terms_in(content: bytes) -> Terms:
     return Terms.from_json(orjson.loads(content))
 
 
-def _place(entry: Any) -> Position:
+def _place(entry: Json) -> Position:
     return Position(float(entry["latitude"]), float(entry["longitude"]))
 
 
@@ -181,8 +181,8 @@ def _from_evidence(evidence: Evidence) -> Json:
     }
 
 
-def _to_evidence(data: Any, shape: tuple[int, int]) -> Evidence:
-    def scatter(given: Any) -> Scatter:
+def _to_evidence(data: Json, shape: tuple[int, int]) -> Evidence:
+    def scatter(given: Json) -> Scatter:
         fields = tuple((float(each["ln_sigma"]), float(each["length_km"])) for each in given["fields"])
         return Scatter(float(given["own_ln_sigma"]), fields)
 

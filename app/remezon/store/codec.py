@@ -1,7 +1,7 @@
 """Domain values as JSON. What a release has stored must open in every later one: add keys, and never change one."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from remezon.domain.defects import Defect, Finding, Status
@@ -28,7 +28,7 @@ _PEAKS = (
 )
 
 
-def _position(pair: Any) -> Position | None:
+def _position(pair: Sequence[float] | None) -> Position | None:
     return Position(*pair) if pair else None
 
 
@@ -41,7 +41,7 @@ def _named(values: Mapping[Measure, float]) -> Json:
 
 
 def from_notice(notice: Notice) -> Json:
-    def plain(value: Any) -> Any:
+    def plain(value: object) -> object:
         if isinstance(value, float):
             return float(value) if math.isfinite(value) else math.copysign(1e308, value)
         return (
@@ -60,7 +60,7 @@ def to_notice(data: Json) -> Notice:
     return Notice(data["code"], params, data["file"])
 
 
-def to_rupture(segments: Any) -> Rupture:
+def to_rupture(segments: Sequence[Sequence[Sequence[float]]]) -> Rupture:
     return tuple(tuple((y, x, z) for y, x, z in segment) for segment in segments)
 
 
@@ -151,7 +151,7 @@ def to_epoch(data: Json, file: str, shift_s: float = 0.0) -> ChannelEpoch:
     )
 
 
-def from_felt(felt: Felt) -> list[Any]:
+def from_felt(felt: Felt) -> list[object]:
     return [*felt.position, *felt[1:]]
 
 

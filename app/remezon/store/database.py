@@ -19,7 +19,7 @@ T = TypeVar("T")
 _WRITE_LOCK = 0x52454D5A
 
 
-def _json(value: Any) -> str:
+def _json(value: object) -> str:
     return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
 
@@ -106,6 +106,6 @@ def mark(connection: Connection, name: str) -> Any:
     return connection.scalar(sa.select(marks.c.value).where(marks.c.name == name))
 
 
-def set_mark(connection: Connection, name: str, value: Any) -> None:
+def set_mark(connection: Connection, name: str, value: object) -> None:
     if not connection.execute(marks.update().where(marks.c.name == name).values(value=value)).rowcount:
         connection.execute(marks.insert().values(name=name, value=value))

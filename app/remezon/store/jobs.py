@@ -29,7 +29,7 @@ def is_fresh(time_s: float | None) -> bool:
 def request(
     connection: Connection,
     kind: str,
-    keys: Iterable[Any],
+    keys: Iterable[object],
     arrived_s: float | None = None,
     fresh: bool = False,
     delay_s: float = 0,
@@ -56,7 +56,7 @@ def named(kind: str, key: str) -> sa.Select[Any]:
     return jobs.select().where(jobs.c.kind == kind, jobs.c.key == key)
 
 
-def ready(lane: str) -> Any:
+def ready(lane: str) -> sa.ColumnElement[bool]:
     now = time.time()
     return sa.and_(jobs.c.kind.in_(LANES[lane]), jobs.c.due_s <= now, jobs.c.lease_s < now)
 

@@ -127,5 +127,5 @@ def log_as(role: str) -> None:
     log.setLevel(logging.INFO)
 
 
-def report(message: str, **fields: Any) -> None:
+def report(message: str, **fields: object) -> None:
     log.info(message, extra={"fields": fields})

@@ -21,10 +21,10 @@ class _State(sa.TypeDecorator[Enum]):
         super().__init__()
         self.kind = kind
 
-    def process_bind_param(self, value: Any, dialect: object) -> Any:
+    def process_bind_param(self, value: Enum | None, dialect: object) -> object:
         return None if value is None else self.kind(value).value
 
-    def process_result_value(self, value: Any, dialect: object) -> Enum | None:
+    def process_result_value(self, value: object, dialect: object) -> Enum | None:
         return None if value is None else self.kind(value)
 
 
@@ -32,7 +32,7 @@ class _Rank(_State):
     impl, cache_ok = sa.Integer, True  # type: ignore[assignment]
 
 
-def _table(name: str, *parts: Any) -> sa.Table:
+def _table(name: str, *parts: sa.schema.SchemaItem) -> sa.Table:
     return sa.Table(
         name, metadata, *parts, sqlite_autoincrement=any(getattr(p, "info", {}).get("serial") for p in parts)
     )

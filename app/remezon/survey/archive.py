@@ -4,7 +4,7 @@ import os
 import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Take:
 
 class Archive:
     def __init__(
-        self, inputs: Iterable[Any], hints: Hints, listed: Contents, region: Region | None, progress: Progress
+        self, inputs: Iterable[object], hints: Hints, listed: Contents, region: Region | None, progress: Progress
     ) -> None:
         self._shelf, self._offsets = tempfile.TemporaryFile(), dict[Trace, int]()  # noqa: SIM115
         contents = read_inputs(inputs, hints, progress, self._shelve)

@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
+from remezon.domain.arrays import Floats
 from remezon.domain.errors import RemezonError
 from remezon.domain.grid import Grid
 from remezon.domain.notices import Notice, notice
@@ -65,7 +67,7 @@ def from_vs30(vs30_m_s: float, quantity: Quantity) -> Belief:
 class Evidence:
     quantity: Quantity
     points: list[Point] = field(default_factory=list)
-    zones: list[tuple[Any, Belief]] = field(default_factory=list)  # polygons in degrees
+    zones: list[tuple[Geometry, Belief]] = field(default_factory=list)  # polygons in degrees
     vs30: Raster | None = None
     notices: list[Notice] = field(default_factory=list)
 
@@ -138,7 +140,7 @@ class Evidence:
         if len(self.zones) == count:
             raise RemezonError(notice("zones_without_values"))
 
-    def background(self, places: Places) -> tuple[Any, Any]:
+    def background(self, places: Places) -> tuple[Floats, Floats]:
         """What the zones and the raster say of each place, and its σ; NaN where neither says anything."""
         total, weight = np.zeros(len(places)), np.zeros(len(places))
         for shape, (mean, sigma) in self.zones:

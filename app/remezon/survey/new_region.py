@@ -6,12 +6,12 @@ import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
 import numpy as np
 
 from remezon.domain import limits
+from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.grid import CELL_M, Grid
 from remezon.domain.notices import Notice, notice
@@ -29,7 +29,7 @@ from remezon.survey.outputs import study_folder
 CITY_KM = 50.0  # a region that would be too large is drawn about the stations within this of its busiest one
 
 
-def _toml(settings: Mapping[str, Any]) -> str:
+def _toml(settings: Json) -> str:
     return "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in settings.items())
 
 

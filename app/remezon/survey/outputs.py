@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -20,7 +19,7 @@ from remezon.version import __version__
 
 
 @contextmanager
-def study_folder(out: Path, notices: Sequence[Notice], **summary: Any) -> Iterator[Path]:
+def study_folder(out: Path, notices: Sequence[Notice], **summary: object) -> Iterator[Path]:
     """Written whole or not at all, with a summary."""
     with staged(out) as folder:
         yield folder

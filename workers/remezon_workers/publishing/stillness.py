@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from remezon.domain.documents import Json
 from remezon.domain.measure import PGA
@@ -19,7 +19,7 @@ RENEWED_SHARE, RENEWED_STATIONS = 0.5, 2
 class Glance(NamedTuple):
     """What a reader takes from a map."""
 
-    exact: tuple[Any, ...]  # any change in these shows
+    exact: tuple[object, ...]  # any change in these shows
     tsunami: bool
     first: tuple[str, ...]  # the places to go to
     intensities: tuple[float, ...]  # the highest, and those places'

@@ -182,19 +182,20 @@ def _laid_out(kriging: Kriging, places: Places) -> _Layout:
     near = np.flatnonzero(away_km <= away_km.min() + reach_km)
     nearby = Kriging(replace(sample[near], basis=np.zeros((len(near), 1)), precision=np.ones(1)), kriging.variogram)
 
-    def sigma_at(part: Places) -> Floats:
-        return NEW_PLACE_WIDENING * np.sqrt(nearby.predict(part.xyz_km, np.zeros((len(part), 1)))[1])[None]
+    def sigma_at(part: Places) -> dict[str, Floats]:
+        return {"sigma": NEW_PLACE_WIDENING * np.sqrt(nearby.predict(part.xyz_km, np.zeros((len(part), 1)))[1])}
 
     place, station, km, *_ = pairs_of(places.xyz_km, sample.points_km)
     nearest = np.argsort(km, kind="stable")
     nearest = nearest[np.unique(place[nearest], return_index=True)[1]]
-    return _Layout(near, smoothly(sigma_at, places)[0], place[nearest], station[nearest], nearness_at(km[nearest]))
+    sigma = smoothly(sigma_at, places)["sigma"]
+    return _Layout(near, sigma, place[nearest], station[nearest], nearness_at(km[nearest]))
 
 
 def _mean_at(kriging: Kriging, near: Indices, places: Places) -> Floats:
     """The field without its trend."""
     points_km, weights = kriging.sample.points_km[near], kriging.weights[near]
-    return smoothly(lambda part: kriging.variogram.weighted(points_km, weights, part.xyz_km)[None], places)[0]
+    return smoothly(lambda part: {"ln": kriging.variogram.weighted(points_km, weights, part.xyz_km)}, places)["ln"]
 
 
 def _near_stations(ln_factor: Floats, layout: _Layout, solved: _Solved) -> tuple[Floats, Floats]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -54,7 +53,7 @@ class OrdinaryFit:
         return self.kriging.sample.values
 
     @property
-    def details(self) -> Mapping[str, Any]:
+    def details(self) -> Mapping[str, object]:
         return {"kriged": self.observations.measure.column if self.linear else "ln"}
 
     @property

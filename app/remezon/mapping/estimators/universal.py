@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -157,7 +156,7 @@ class UniversalFit:
         return float(np.exp(np.median(self.kriging.sample.values[~self.problem.observations.upper_bound])))
 
     @property
-    def details(self) -> Mapping[str, Any]:
+    def details(self) -> Mapping[str, object]:
         details: Json = {"kriged": "ln"}
         if self.kriging.sample.basis[:, -1].any():
             details["site_trust"] = round(self.problem.priors.site_trust + float(self.kriging.coefficients[-1]), 3)

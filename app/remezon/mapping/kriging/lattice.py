@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from remezon.domain.places import Places
 from remezon.runtime.cores import on_all_cores
 from remezon.runtime.kernels import kernel
 
-Rows = Callable[[Places], Floats]  # a row of values for each field, in ln units
+Name = TypeVar("Name")
+Fields = Callable[[Places], dict[Name, Floats]]  # in ln units
 STEP = 4
 # Of the sum of a node's second differences. Between nodes, a curve is then off by an eighth of this at most, and the
 # cusp at a station by 0.4 of it.
@@ -49,26 +51,27 @@ def has_lattice(places: Places) -> bool:
     return isinstance(places, Cells) and len(places) >= _LEAST_CELLS
 
 
-def smoothly(fields: Rows, places: Places) -> Floats:
+def smoothly(fields: Fields[Name], places: Places) -> dict[Name, Floats]:
     """What `fields(places)` gives, but sooner if they are many cells of a grid."""
     if not (isinstance(places, Cells) and has_lattice(places)):
         return fields(places)
     needed, nodes = places.nodes
-    at_needed = _in_parts(fields, nodes)
-    at_nodes = np.zeros((len(at_needed), *needed.shape))
+    names, at_needed = _in_parts(fields, nodes)
+    at_nodes = np.zeros((len(names), *needed.shape))
     at_nodes[:, needed] = at_needed
     values, bent = _between_nodes(at_nodes, places.mapped.reshape(places.grid.shape), len(places))
     if len(bent):
-        values[:, bent] = _in_parts(fields, places[bent])
-    return values
+        values[:, bent] = _in_parts(fields, places[bent])[1]
+    return dict(zip(names, values, strict=True))
 
 
-def _in_parts(fields: Rows, places: Places) -> Floats:
-    """The parts do not depend on the number of cores, so neither do the values."""
-    places.xyz_km  # noqa: B018  # once, and not for each part
+def _in_parts(fields: Fields[Name], places: Places) -> tuple[list[Name], Floats]:
+    """Their names, and a row for each. The parts do not depend on the number of cores, so neither do the values."""
+    places.xyz_km  # noqa: B018  # kept with a region's nodes, and then only cut into parts
     count = len(places) // (2 * _PLACES_PER_TASK) * 2 + (2 if len(places) > _PLACES_PER_TASK else 1)
     size = -(-len(places) // count)
-    return np.hstack(on_all_cores(lambda first: fields(places[first : first + size]), range(0, len(places), size)))
+    parts = on_all_cores(lambda first: fields(places[first : first + size]), range(0, len(places), size))
+    return list(parts[0]), np.block([[part[name] for part in parts] for name in parts[0]])
 
 
 @kernel

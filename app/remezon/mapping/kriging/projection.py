@@ -1,7 +1,5 @@
 """Kriging's inner loop: the distances, covariances and products of many cells, in one pass."""
 
-from typing import Any
-
 import numpy as np
 
 from remezon.domain.arrays import Floats
@@ -22,7 +20,13 @@ class Projector:
     """
 
     def __init__(
-        self, stations_km: Floats, variogram: Variogram, lower: Floats, signs: Floats, weights: Floats, kind: Any
+        self,
+        stations_km: Floats,
+        variogram: Variogram,
+        lower: Floats,
+        signs: Floats,
+        weights: Floats,
+        kind: type[np.floating],
     ) -> None:
         self._centre, self._signs, self._kind = stations_km.mean(axis=0), signs.astype(kind), kind
         self._stations = np.ascontiguousarray(stations_km - self._centre, kind)

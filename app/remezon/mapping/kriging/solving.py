@@ -91,7 +91,7 @@ class Kriging:
         diagonal = np.einsum("ij,ij->j", self._whitener, self._whitener) - (self._trend_leverage**2).sum(axis=0)
         return self.sample.values - self.weights / diagonal, 1 / diagonal - self.sample.extra_variance
 
-    def _projector(self, kind: type) -> _Projection:
+    def _projector(self, kind: type[np.floating]) -> _Projection:
         """What the stations explain lowers the variance, and the error of the trend raises it."""
         from remezon.mapping.kriging.projection import (
             Projector,

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import orjson
 import shapely
+from shapely import Geometry
 
 from remezon.domain.arrays import Bools, Floats
 from remezon.domain.grid import Grid
@@ -77,7 +77,7 @@ def cell_geometries(grid: Grid, mapped: Bools) -> list[bytes]:
     return geometries
 
 
-def cut_at_180(kind: Any, degrees: Floats) -> list[Any]:
+def cut_at_180(kind: type[Geometry], degrees: Floats) -> list[Geometry]:
     """The parts, each side of the meridian, of the Shapely `kind` with these vertices."""
     if np.ptp(degrees[:, 0]) <= 180:
         return [kind(degrees)]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import nanoarrow
 import numpy as np
@@ -54,7 +53,7 @@ def write(result: MapResult, folder: Path) -> None:
             layer(name, "Point", shapely.to_wkb(points), _columns(placed))
 
 
-def _as_arrow(wkb: NDArray[np.object_], values: Json, extrapolated: Bools) -> Any:
+def _as_arrow(wkb: NDArray[np.object_], values: Json, extrapolated: Bools) -> nanoarrow.ArrayStream:
     """GDAL takes a table in this form in two thirds of the time."""
     columns = {name: nanoarrow.c_array(column) for name, column in values.items()}
     columns["extrapolated"] = nanoarrow.c_array(extrapolated.tolist(), nanoarrow.bool_())

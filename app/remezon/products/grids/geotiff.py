@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import rasterio
@@ -50,7 +49,7 @@ def write(result: MapResult, folder: Path) -> None:
 
 
 def write_cog(
-    path: Path, grid: Grid, bands: Mapping[str, NDArray[Any]], nodata: float, tags: Mapping[str, str]
+    path: Path, grid: Grid, bands: Mapping[str, NDArray[np.generic]], nodata: float, tags: Mapping[str, str]
 ) -> None:
     stack = np.array(list(bands.values()))
     with rasterio.open(

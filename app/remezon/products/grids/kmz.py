@@ -3,9 +3,9 @@
 import html
 import zipfile
 from pathlib import Path
-from typing import Any
 
 from lxml import etree
+from lxml.etree import _Element as Element
 
 from remezon.domain.places import Position
 from remezon.mapping.result import MapResult
@@ -48,6 +48,6 @@ def write(result: MapResult, folder: Path) -> None:
             archive.writestr(name, png)
 
 
-def _mark(parent: Any, name: str, text: str, position: Position) -> None:
+def _mark(parent: Element, name: str, text: str, position: Position) -> None:
     mark = add(parent, "Placemark", name=name, description=html.escape(text))  # a description is shown as HTML
     add(mark, "Point", coordinates=f"{position.longitude},{position.latitude}")

@@ -2,11 +2,11 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import orjson
 from lxml import etree
+from lxml.etree import _Element as Element
 from scipy.ndimage import distance_transform_edt
 
 from remezon.domain.arrays import Floats
@@ -195,7 +195,7 @@ def _station_list(result: MapResult, stations: list[Peaks]) -> Json:
     return {"type": "FeatureCollection", "metadata": _metadata(result), "features": features}
 
 
-def _station_xml(result: MapResult, stations: list[Peaks]) -> Any:
+def _station_xml(result: MapResult, stations: list[Peaks]) -> Element:
     """One component a station, holding the horizontal peak that was mapped."""
     root = etree.Element("stationlist", created=str(round(result.edition.made_s)))
     for peaks in stations:

@@ -1,13 +1,16 @@
 """Origins: QuakeML, ShakeMap's event.xml, and the agencies' GeoJSON."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
-from typing import Any, cast
+from typing import TYPE_CHECKING, TypeVar, cast
 
+from lxml.etree import _Element as Element
+
+from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.event import Event, checked_event
 from remezon.domain.notices import notice
@@ -16,6 +19,10 @@ from remezon.readers.numbers import optional_number, parse_iso_time, parse_numbe
 from remezon.readers.origins import national
 from remezon.readers.source import Source
 
+if TYPE_CHECKING:
+    import obspy
+
+T = TypeVar("T")
 _NO_EARTHQUAKE = ("not existing", "other event", "other", "duplicate", "not locatable")
 _SIMULATED_EVENT_TYPES = ("scenario", "test")
 
@@ -29,7 +36,7 @@ def read_quakeml(source: Source, hints: Hints) -> Contents:
     return _each(events, _quakeml_event)
 
 
-def _quakeml_event(event: Any) -> Event:
+def _quakeml_event(event: Element) -> Event:
     origin, magnitude = _preferred(event, "origin"), _preferred(event, "magnitude")
     if origin is None:
         raise RemezonError(notice("no_origin_in_file"))
@@ -46,23 +53,23 @@ def _quakeml_event(event: Any) -> Event:
     )
 
 
-def _quakeml_id(event: Any) -> str:
+def _quakeml_id(event: Element) -> str:
     """As the service takes it in `eventid`. Each agency spells that parameter its own way."""
     return str(re.split(r"(?i)eventid=", event.get("publicID", ""))[-1].split("&")[0].split("/")[-1])
 
 
-def _is_retyped(event: Any) -> bool:
+def _is_retyped(event: Element) -> bool:
     rejected = _text(_preferred(event, "origin"), "evaluationStatus") == "rejected"
     return rejected or _says_no_earthquake(_text(event, "type"))
 
 
-def _preferred(event: Any, tag: str) -> Any:
+def _preferred(event: Element, tag: str) -> Element:
     wanted = _text(event, f"preferred{tag.title()}ID")
     children = event.findall(f"{{*}}{tag}")
     return next((child for child in children if child.get("publicID") == wanted), children[0] if children else None)
 
 
-def _text(element: Any, path: str) -> str:
+def _text(element: Element, path: str) -> str:
     return "" if element is None else element.findtext("{*}" + path.replace("/", "/{*}"), "").strip()
 
 
@@ -77,7 +84,7 @@ def read_shakemap(source: Source, hints: Hints) -> Contents:
     return Contents(events=[shakemap_event(next(source.xml.iter("{*}earthquake")).attrib)])
 
 
-def shakemap_event(given: Any) -> Event:
+def shakemap_event(given: Mapping[str, str]) -> Event:
     return checked_event(
         optional_number(given.get("lat")),
         optional_number(given.get("lon")),
@@ -91,7 +98,7 @@ def shakemap_event(given: Any) -> Event:
     )
 
 
-def _shakemap_3_time(given: Any) -> float | None:
+def _shakemap_3_time(given: Mapping[str, str]) -> float | None:
     if "year" not in given:
         return None
     if given.get("timezone", "GMT").upper() not in ("GMT", "UTC"):
@@ -111,7 +118,7 @@ def read_geojson(source: Source, hints: Hints) -> Contents:
     return _each([feature for feature in features if not _is_struck_out(feature)], convert)
 
 
-def _features(source: Source) -> tuple[list[Any], Callable[[Any], Event]]:
+def _features(source: Source) -> tuple[list[Json], Callable[[Json], Event]]:
     """Those that are origins, and how to read one. Each agency is known by its fields."""
     features = source.json.get("features", [source.json])
     if "time" in (given := source.json) and ({"lat", "lon"} <= set(given) or {"latitude", "longitude"} <= set(given)):
@@ -125,7 +132,7 @@ def _features(source: Source) -> tuple[list[Any], Callable[[Any], Event]]:
     return [feature for feature in features if {"mag", "time"} <= set(feature.get("properties") or ())], _geojson_event
 
 
-def _gmprocess_event(given: Any) -> Event:
+def _gmprocess_event(given: Json) -> Event:
     return checked_event(
         optional_number(given.get("lat", given.get("latitude"))),
         optional_number(given.get("lon", given.get("longitude"))),
@@ -136,7 +143,7 @@ def _gmprocess_event(given: Any) -> Event:
     )
 
 
-def _is_struck_out(feature: Any) -> bool:
+def _is_struck_out(feature: Json) -> bool:
     given = feature.get("properties") or {}
     return str(given.get("status")).lower() == "deleted" or _says_no_earthquake(str(given.get("type")))
 
@@ -145,7 +152,7 @@ def _says_no_earthquake(kind: str) -> bool:
     return kind.lower().replace("_", " ") in _NO_EARTHQUAKE
 
 
-def _geojson_event(feature: Any) -> Event:
+def _geojson_event(feature: Json) -> Event:
     properties = feature["properties"]
     longitude, latitude, *depth = feature["geometry"]["coordinates"]
     milliseconds = parse_number(str(properties["time"]))
@@ -179,7 +186,7 @@ def read_listing(source: Source) -> Listing:
     """It may hold no origin, and is an error only if it is no feed at all."""
     listing = Listing()
     if recognises_quakeml(source):
-        entries, convert = list(source.xml.iter("{*}event")), cast("Callable[[Any], Event]", _quakeml_event)
+        entries, convert = list(source.xml.iter("{*}event")), cast("Callable[[Json], Event]", _quakeml_event)
         listing.deleted = {_quakeml_id(each) for each in entries if _is_retyped(each)}
         entries = [each for each in entries if not _is_retyped(each)]
     elif recognises_geojson(source) and ((found := _features(source))[0] or "features" in source.json):
@@ -200,11 +207,11 @@ def read_listing(source: Source) -> Listing:
     return listing
 
 
-def from_obspy_events(events: Iterable[Any]) -> Contents:
+def from_obspy_events(events: "Iterable[obspy.core.event.Event]") -> Contents:
     return _each(list(events), _obspy_event)
 
 
-def _obspy_event(event: Any) -> Event:
+def _obspy_event(event: "obspy.core.event.Event") -> Event:
     origin = event.preferred_origin() or next(iter(event.origins), None)
     magnitude = event.preferred_magnitude() or next(iter(event.magnitudes), None)
     if origin is None:
@@ -219,7 +226,7 @@ def _obspy_event(event: Any) -> Event:
     )
 
 
-def _each(entries: list[Any], convert: Callable[[Any], Event]) -> Contents:
+def _each(entries: Sequence[T], convert: Callable[[T], Event]) -> Contents:
     """A catalogue's unusable entries are passed over; a lone one is an error."""
     if len(entries) == 1:
         return Contents(events=[convert(entries[0])])

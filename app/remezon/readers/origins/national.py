@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 from zoneinfo import ZoneInfo
 
+from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.event import Event, checked_event
 from remezon.domain.notices import notice
@@ -15,25 +15,25 @@ _LIMA = ZoneInfo("America/Lima")
 _COLOMBIA_LATITUDES, _COLOMBIA_LONGITUDES = (-10, 20), (-95, -60)  # with the seas and the neighbours that it reports
 
 
-def _fields(feature: Any) -> Any:
+def _fields(feature: Json) -> Json:
     """ArcGIS calls them attributes in `f=json`, and properties in `f=geojson`."""
     return feature.get("properties") or feature.get("attributes") or {}
 
 
-def is_igp(feature: Any) -> bool:
+def is_igp(feature: Json) -> bool:
     return {"fecha_local", "hora_local", "magnitud"} <= set(_fields(feature))
 
 
-def is_igp_report(feature: Any) -> bool:
+def is_igp_report(feature: Json) -> bool:
     return {"fechaevento", "lat", "lon", "magnitud"} <= set(_fields(feature))
 
 
-def is_filled_in(feature: Any) -> bool:
+def is_filled_in(feature: Json) -> bool:
     """The layer has rows that hold a large magnitude and no place or time. They are not earthquakes."""
     return all(_fields(feature)[key] for key in ("fechaevento", "lat", "lon", "magnitud"))
 
 
-def igp_report(feature: Any) -> Event:
+def igp_report(feature: Json) -> Event:
     """A row of the layer SismosReportados, whose time is in milliseconds of UTC."""
     given = _fields(feature)
     latitude, longitude, depth_km, magnitude = (
@@ -45,7 +45,7 @@ def igp_report(feature: Any) -> Event:
     return checked_event(latitude, longitude, time_s=time_s, depth_km=depth_km, magnitude=magnitude, **about)  # type: ignore[arg-type]
 
 
-def igp_event(feature: Any) -> Event:
+def igp_event(feature: Json) -> Event:
     """It is the latest earthquake, in Lima's time with the day first. Its id is only the row's, and is not kept."""
     given = _fields(feature)
     when = f"{given['fecha_local']} {given['hora_local']}"
@@ -61,11 +61,11 @@ def igp_event(feature: Any) -> Event:
     return checked_event(latitude, longitude, time_s=time_s, depth_km=depth_km, magnitude=magnitude, **about)  # type: ignore[arg-type]
 
 
-def is_sgc(feature: Any) -> bool:
+def is_sgc(feature: Json) -> bool:
     return {"utcTime", "mag"} <= set(feature.get("properties") or ())
 
 
-def sgc_gives_latitude_first(features: Sequence[Any]) -> bool:
+def sgc_gives_latitude_first(features: Sequence[Json]) -> bool:
     """Its five-day feeds do, and its catalogue does not. Whichever order puts the earthquakes by Colombia holds."""
 
     def by_colombia(latitude: float, longitude: float) -> bool:
@@ -76,11 +76,11 @@ def sgc_gives_latitude_first(features: Sequence[Any]) -> bool:
     return sum(by_colombia(*pair) for pair in pairs) > sum(by_colombia(*pair[::-1]) for pair in pairs)
 
 
-def _coordinates(feature: Any) -> list[float]:
+def _coordinates(feature: Json) -> list[float]:
     return [optional_number(each) or 0.0 for each in (feature.get("geometry") or {}).get("coordinates", ())]
 
 
-def sgc_event(feature: Any, latitude_first: bool) -> Event:
+def sgc_event(feature: Json, latitude_first: bool) -> Event:
     given, (first, second, *depth) = feature["properties"], _coordinates(feature)
     when = str(given["utcTime"])
     return checked_event(

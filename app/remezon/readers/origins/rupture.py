@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from remezon.domain import limits
+from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.event import Rupture, Vertex, checked_event
 from remezon.domain.notices import notice
@@ -43,7 +44,7 @@ def read_json(source: Source, hints: Hints) -> Contents:
     return contents
 
 
-def _rings(geometry: Any) -> list[Any]:
+def _rings(geometry: Json) -> list[Any]:
     polygons = {"MultiPolygon": geometry["coordinates"], "Polygon": [geometry["coordinates"]]}
     return [ring for polygon in polygons.get(geometry["type"], []) for ring in polygon]
 

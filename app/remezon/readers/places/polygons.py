@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 import shapely
 from pyproj import Transformer
+from shapely import Geometry
 
+from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice, unknown_among
 from remezon.domain.region import District
@@ -21,7 +23,7 @@ _NAMES = (r"nomb?(re)? ?(dist|loc|com|bar|mun).*|loc ?nombre|distrito|district|l
 POPULATION = r"(total )?(pop|pob)(ulation|lacion)?( ?total| ?\d{2,4})?|habitantes|personas"
 _MAGIC = (b"SQLite format 3", b"\x00\x00\x27\x0a", b"PK\x03\x04")  # GDAL's other formats can name a URL
 
-Polygons = tuple[list[Any], dict[str, list[Any]]]  # geometries in degrees, and each field's values
+Polygons = tuple[list[Geometry], dict[str, list[Any]]]  # geometries in degrees, and each field's values
 
 
 def holds_features(source: Source) -> bool:
@@ -46,7 +48,7 @@ def read_polygons(path: Path, points: bool = False) -> Polygons:
         return shapes, fields
 
 
-def _geojson(document: Any) -> tuple[list[Any], dict[str, list[Any]], str | None]:
+def _geojson(document: Json) -> tuple[list[Geometry], dict[str, list[Any]], str | None]:
     features = document.get("features", [document])
     properties = [feature.get("properties") or {} for feature in features]
     fields = {key: [each.get(key) for each in properties] for key in dict.fromkeys(k for p in properties for k in p)}
@@ -55,7 +57,7 @@ def _geojson(document: Any) -> tuple[list[Any], dict[str, list[Any]], str | None
     return shapes, fields, ((document.get("crs") or {}).get("properties") or {}).get("name")
 
 
-def _through_gdal(path: Path) -> tuple[list[Any], dict[str, list[Any]], str | None]:
+def _through_gdal(path: Path) -> tuple[list[Geometry], dict[str, list[Any]], str | None]:
     import pyogrio
 
     with warnings.catch_warnings(action="ignore"):
@@ -93,8 +95,8 @@ def read_districts(
     )
 
 
-def people_in(value: Any, whole: bool = True) -> float | None:
+def people_in(value: str | float | None, whole: bool = True) -> float | None:
     """People come whole, so in text a mark before three digits is a thousands mark. A model's people do not."""
-    grouped = whole and isinstance(value, str)
-    count = parse_number(re.sub(r"[., ](?=\d{3}(\D|$))", "", value) if grouped else str(value))
+    text = re.sub(r"[., ](?=\d{3}(\D|$))", "", value) if whole and isinstance(value, str) else str(value)
+    count = parse_number(text)
     return count if count is not None and count >= 0 else None

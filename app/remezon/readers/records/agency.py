@@ -75,7 +75,7 @@ def sited(trace: Trace, place: str) -> Trace:
 
 def in_sensors(traces: Iterable[Trace]) -> list[Trace]:
     """A direction that comes again belongs to another sensor, and so does a channel that stands elsewhere."""
-    seen: Counter[Any] = Counter()
+    seen: Counter[object] = Counter()
     result = []
     for trace in traces:
         setting = "up" if trace.elevated else "down" if trace.borehole else ""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,6 +22,10 @@ from remezon.readers.contents import Contents, Hints
 from remezon.readers.records.header_checks import header_doubts
 from remezon.readers.source import Source
 from remezon.readers.stations.inventory import attached_epoch
+
+if TYPE_CHECKING:
+    from obspy import Trace as TheirTrace
+    from obspy.core import Stats
 
 # Named one by one because ObsPy's own detection would unpickle a file, and open others that a CSS or Q file names.
 _TEXT_FORMATS = {
@@ -95,7 +99,7 @@ def _is_sac(content: bytes) -> bool:
     )
 
 
-def from_stream(stream: Iterable[Any], file: str) -> Contents:
+def from_stream(stream: "Iterable[TheirTrace]", file: str) -> Contents:
     contents = Contents()
     for index, theirs in enumerate(stream):
         stats = theirs.stats
@@ -129,12 +133,12 @@ def from_stream(stream: Iterable[Any], file: str) -> Contents:
     return contents
 
 
-def _sac_number(stats: Any, key: str) -> float | None:
+def _sac_number(stats: "Stats", key: str) -> float | None:
     value = stats.sac.get(key)
     return None if value is None or value == -12345 else float(str(value))  # by text, to shed float32's tail
 
 
-def _sac_trace(trace: Trace, stats: Any, index: int) -> Trace:
+def _sac_trace(trace: Trace, stats: "Stats", index: int) -> Trace:
     named = [
         unit for key in _SAC_KUSER_FIELDS if "/" in (text := stats.sac.get(key, "")) and (unit := parse_unit(text))
     ]
@@ -153,7 +157,7 @@ def _sac_trace(trace: Trace, stats: Any, index: int) -> Trace:
     )
 
 
-def _sac_event(stats: Any) -> Event:
+def _sac_event(stats: "Stats") -> Event:
     origin_s, depth = _sac_number(stats, "o"), _sac_number(stats, "evdp")
     timed = origin_s is not None and "nzyear" in stats.sac
     return checked_event(
@@ -165,7 +169,7 @@ def _sac_event(stats: Any) -> Event:
     )
 
 
-def _knet_trace(trace: Trace, stats: Any, index: int) -> Trace:
+def _knet_trace(trace: Trace, stats: "Stats", index: int) -> Trace:
     header, direction = stats.knet, stats.channel
     samples = trace.samples * (stats.calib * 100)  # ObsPy's factor gives m/s²
     stated_count = header.duration * trace.rate_hz
@@ -182,7 +186,7 @@ def _knet_trace(trace: Trace, stats: Any, index: int) -> Trace:
     )
 
 
-def _knet_event(stats: Any) -> Event:
+def _knet_event(stats: "Stats") -> Event:
     header = stats.knet
     return checked_event(
         header.evla,
@@ -194,7 +198,7 @@ def _knet_event(stats: Any) -> Event:
     )
 
 
-def _evt_trace(trace: Trace, stats: Any, index: int) -> Trace:
+def _evt_trace(trace: Trace, stats: "Stats", index: int) -> Trace:
     header = stats.kinemetrics_evt
     if header.chan_sensortype not in _EVT_ACCELEROMETERS:
         return trace
@@ -210,7 +214,7 @@ def _evt_trace(trace: Trace, stats: Any, index: int) -> Trace:
     )
 
 
-_HEADERS: dict[str, tuple[Callable[[Trace, Any, int], Trace], Callable[[Any], Event] | None]] = {
+_HEADERS: dict[str, tuple[Callable[[Trace, "Stats", int], Trace], Callable[["Stats"], Event] | None]] = {
     "sac": (_sac_trace, _sac_event),
     "knet": (_knet_trace, _knet_event),
     "kinemetrics_evt": (_evt_trace, None),

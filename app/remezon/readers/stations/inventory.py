@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from typing import Any
+from typing import TYPE_CHECKING
 
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice
@@ -12,6 +12,9 @@ from remezon.domain.record import ChannelEpoch, ChannelId, Response, Trace
 from remezon.readers.contents import Contents, Hints
 from remezon.readers.source import Source
 from remezon.readers.stations.stationxml import epochs_in
+
+if TYPE_CHECKING:
+    from obspy.core import inventory as theirs
 
 _XML_FORMATS = {"FDSNStationXML": "STATIONXML", "xseed": "XSEED", "seiscomp": "SCML"}
 _RESP_PLACEHOLDER_DEPTH_M = 123456.0  # what ObsPy writes where a RESP file has no depth
@@ -45,7 +48,7 @@ def read(source: Source, hints: Hints) -> Contents:
     return from_inventory(read_format(io.BytesIO(content)), source.name)
 
 
-def from_inventory(inventory: Any, file: str) -> Contents:
+def from_inventory(inventory: "theirs.Inventory", file: str) -> Contents:
     epochs = []
     for network in inventory:
         for station in network:
@@ -72,20 +75,20 @@ def _holding(epochs: list[ChannelEpoch]) -> Contents:
     return Contents(epochs=epochs)
 
 
-def attached_epoch(trace: Trace, response: Any) -> ChannelEpoch:
+def attached_epoch(trace: Trace, response: "theirs.Response") -> ChannelEpoch:
     """For an ObsPy trace that carries its response."""
     return ChannelEpoch(trace.id, -math.inf, math.inf, None, response=_response(response), file=trace.file)
 
 
-def _span(node: Any) -> tuple[float, float]:
+def _span(node: "theirs.Station | theirs.Channel") -> tuple[float, float]:
     start, end = node.start_date, node.end_date
     return -math.inf if start is None else start.timestamp, math.inf if end is None else end.timestamp
 
 
-def _response(theirs: Any) -> Response | None:
-    if theirs is None:
+def _response(given: "theirs.Response | None") -> Response | None:
+    if given is None:
         return None
-    stages, overall = theirs.response_stages, theirs.instrument_sensitivity
+    stages, overall = given.response_stages, given.instrument_sensitivity
     if overall is not None and overall.value:
         sensitivity, frequency = overall.value, overall.frequency
         unit = overall.input_units or (stages[0].input_units if stages else "")

@@ -87,7 +87,7 @@ def read_json(source: Source, hints: Hints) -> Contents:
     return _contents(listed, reports, source)
 
 
-def _felt(given: Any, latitude: Any, longitude: Any) -> Felt | None:
+def _felt(given: Mapping[str, Any], latitude: object, longitude: object) -> Felt | None:
     """None for one that is flagged, or that lacks an intensity or a place."""
     mmi, position = (
         intensity_in(given.get("cdi", given.get("intensity"))),
@@ -105,7 +105,7 @@ def _is_macroseismic(network: str, components: list[Any]) -> bool:
     return converted or network.lower() in _MACROSEISMIC_NETWORKS
 
 
-def _station(network: Any, code: Any, latitude: Any, longitude: Any) -> Station:
+def _station(network: object, code: object, latitude: object, longitude: object) -> Station:
     network, position = (
         str(network or "").strip(),
         known_position(parse_number(str(latitude)), parse_number(str(longitude))),

@@ -1,7 +1,8 @@
 """FDSN StationXML. Only what a peak needs is read, which takes a tenth of the time of ObsPy's full inventory."""
 
 import math
-from typing import Any
+
+from lxml.etree import _Element as Element
 
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice
@@ -34,19 +35,19 @@ def epochs_in(source: Source) -> list[ChannelEpoch]:
     return epochs
 
 
-def _child(element: Any, *path: str) -> Any:
+def _child(element: Element | None, *path: str) -> Element | None:
     """The first of each name, in any namespace."""
     for tag in path:
         element = None if element is None else next(element.iterchildren("{*}" + tag), None)
     return element
 
 
-def _text(element: Any, *path: str) -> str:
+def _text(element: Element | None, *path: str) -> str:
     found = _child(element, *path)
     return "" if found is None else (found.text or "").strip()
 
 
-def _number(element: Any, *path: str) -> float | None:
+def _number(element: Element | None, *path: str) -> float | None:
     text = _text(element, *path)
     if text.lower() in ("", "nan"):
         return None
@@ -55,16 +56,16 @@ def _number(element: Any, *path: str) -> float | None:
     return value
 
 
-def _position(node: Any) -> Position | None:
+def _position(node: Element) -> Position | None:
     return known_position(_number(node, "Latitude"), _number(node, "Longitude"))
 
 
-def _span(node: Any) -> tuple[float, float]:
+def _span(node: Element) -> tuple[float, float]:
     start, end = node.get("startDate", "").strip(), node.get("endDate", "").strip()
     return parse_iso_time(start) if start else -math.inf, parse_iso_time(end) if end else math.inf
 
 
-def _response(response: Any) -> Response | None:
+def _response(response: Element | None) -> Response | None:
     if response is None:
         return None
     stages = list(response.iterchildren("{*}Stage"))

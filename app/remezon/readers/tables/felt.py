@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from typing import Any
 
 from remezon.domain.errors import RemezonError
 from remezon.domain.felt import Felt
@@ -13,7 +12,7 @@ from remezon.readers.tables.table import Table
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
 
-def intensity_in(value: Any) -> float | None:
+def intensity_in(value: object) -> float | None:
     """Such as 5.5, VI, V-VI or 5 a 6. A range is its middle, and a plus or a minus a quarter of a degree."""
     text = unicodedata.normalize("NFKC", str(value)).upper().replace("–", "-").replace("—", "-")
     match = re.fullmatch(r"\s*([IVX]+|[\d.,]+)\s*(?:(?:-|/|A|TO)\s*([IVX]+|[\d.,]+)|([-+]))?\s*(MMI?)?\s*", text)
@@ -26,7 +25,7 @@ def intensity_in(value: Any) -> float | None:
     return sum(ends) / len(ends) + {"+": 0.25, "-": -0.25}.get(match[3], 0)
 
 
-def responses_in(value: Any) -> int | None:
+def responses_in(value: object) -> int | None:
     """ShakeMap writes -1 or 0 where there were none to count."""
     return (
         int(count)

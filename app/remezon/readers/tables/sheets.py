@@ -5,7 +5,6 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import Any
 
 from remezon.domain import limits
 from remezon.readers.source import Source
@@ -61,7 +60,7 @@ def _require_modest_size(content: bytes) -> None:
                 limits.require_within(rows * columns, limits.TABLE_CELLS, "cells in a sheet")
 
 
-def _cell_text(cell: Any) -> str:
+def _cell_text(cell: object) -> str:
     if isinstance(cell, float):
         text = f"{cell:.15g}"
         # A stored number is never in doubt: a fourth decimal keeps 1.234 from being read as typed thousands.

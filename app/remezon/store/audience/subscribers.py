@@ -4,7 +4,6 @@ import secrets
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import sqlalchemy as sa
 
@@ -22,11 +21,11 @@ _WAITS_IN_DIGEST = PENDING & (letters.c.kind == Verdict.DIGEST)
 _TOLD = letters.c.kind.in_(list(Verdict)) & ~_WAITS_IN_DIGEST
 
 
-def everyone(connection: Connection, *tests: Any) -> list[Subscriber]:
+def everyone(connection: Connection, *tests: sa.ColumnElement[bool]) -> list[Subscriber]:
     return read(connection, Subscriber, subscribers.select().where(*tests).order_by(subscribers.c.id))
 
 
-def publications_where(connection: Connection, *tests: Any) -> dict[int, Publication]:
+def publications_where(connection: Connection, *tests: sa.ColumnElement[bool]) -> dict[int, Publication]:
     """By id, the oldest first."""
     rows = connection.execute(publications.select().where(*tests).order_by(publications.c.id))
     return {
@@ -41,12 +40,12 @@ def latest_publications(connection: Connection, event_ids: Iterable[str]) -> dic
     return {each.event_id: each for each in publications_where(connection, publications.c.id.in_(latest)).values()}
 
 
-def write(connection: Connection, kind: str, people: Sequence[Subscriber], **about: Any) -> None:
+def write(connection: Connection, kind: str, people: Sequence[Subscriber], **about: object) -> None:
     """The same letter to each."""
     _queue(connection, [_letter(person, kind, **about) for person in people])
 
 
-def _letter(person: Subscriber, kind: str, **about: Any) -> Json:
+def _letter(person: Subscriber, kind: str, **about: object) -> Json:
     now = time.time()
     usual = {"event_id": "", "publication_id": None, "level": 0, "tsunami": False, "simulated": False, "due_s": now}
     own = {"subscriber_id": person.id, "channel": person.channel, "message_id": f"msg_{secrets.token_hex(12)}"}

@@ -3,7 +3,6 @@
 import secrets
 import time
 from collections.abc import Iterable
-from typing import Any
 
 import sqlalchemy as sa
 
@@ -43,11 +42,11 @@ def _of_earthquake(earthquake_id: str) -> sa.ColumnElement[bool]:
     return (events.c.id == earthquake_id) | (events.c.parent_id == earthquake_id)
 
 
-def update(connection: Connection, event_id: str, **values: Any) -> None:
+def update(connection: Connection, event_id: str, **values: object) -> None:
     connection.execute(events.update().where(events.c.id == event_id).values(values))
 
 
-def update_family(connection: Connection, earthquake_id: str, **values: Any) -> None:
+def update_family(connection: Connection, earthquake_id: str, **values: object) -> None:
     connection.execute(events.update().where(_of_earthquake(earthquake_id)).values(values))
 
 
@@ -68,7 +67,7 @@ def add_region(connection: Connection, chief: EventRow, region: str) -> str:
     return event_id
 
 
-def log_change(connection: Connection, event_id: str, kind: str, actor: str = "", /, **details: Any) -> None:
+def log_change(connection: Connection, event_id: str, kind: str, actor: str = "", /, **details: object) -> None:
     connection.execute(
         changes.insert().values(event_id=event_id, kind=kind, actor=actor, time_s=time.time(), details=details)
     )

@@ -2,7 +2,6 @@
 
 import hashlib
 from dataclasses import asdict, dataclass
-from typing import Any
 
 import orjson
 
@@ -45,7 +44,7 @@ class MapInputs:
         }
 
     @classmethod
-    def from_json(cls, data: Any) -> "MapInputs":
+    def from_json(cls, data: Json) -> "MapInputs":
         stations, notices = list(map(codec.to_peaks, data["stations"])), list(map(codec.to_notice, data["notices"]))
         measured = pipeline.Measured(
             stations,
@@ -81,7 +80,7 @@ class MapInputs:
         return "+".join(map(_digest, [data, *([answers] if answers else [])]))
 
 
-def _digest(data: Any) -> str:
+def _digest(data: object) -> str:
     return hashlib.sha256(orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY)).hexdigest()
 
 

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 import orjson
 import shapely
+from numpy.typing import NDArray
 
+from remezon.domain.arrays import Floats
 from remezon.domain.documents import Json
 from remezon.domain.grid import Grid
 from remezon.domain.intensity import Conversion
@@ -61,20 +63,22 @@ def as_it_was(service: Service, name: str | None, key: str | None) -> Region | N
     return _to_region(orjson.loads(zlib.decompress(content))) if content else None
 
 
-def _from_array(values: Any) -> str:
+def _from_array(values: NDArray[np.generic]) -> str:
     np.save(file := io.BytesIO(), values, allow_pickle=False)
     return base64.b64encode(file.getvalue()).decode()
 
 
-def _to_array(text: str) -> Any:
+def _to_array(text: str) -> Floats:
     return np.load(io.BytesIO(base64.b64decode(text)), allow_pickle=False)
 
 
-def _from_raster(raster: Raster | None) -> Any:
-    return raster and [_from_array(raster.values), raster.crs, list(raster.to_pixel), raster.file, raster.sha256]
+def _from_raster(raster: Raster | None) -> list[object] | None:
+    if raster is None:
+        return None
+    return [_from_array(raster.values), raster.crs, list(raster.to_pixel), raster.file, raster.sha256]
 
 
-def _to_raster(data: Any) -> Raster:
+def _to_raster(data: list[Any]) -> Raster:
     return Raster(_to_array(data[0]), data[1], tuple(data[2]), *data[3:])
 
 
@@ -82,7 +86,7 @@ def _measure(name: str) -> Measure:
     return measure_named(name) or MMI
 
 
-def _from_curves(curves: tuple[Fragility, ...]) -> Any:
+def _from_curves(curves: tuple[Fragility, ...]) -> list[object]:
     return [[each.state, each.measure.name, each.median, each.beta] for each in curves]
 
 
@@ -90,8 +94,10 @@ def _to_curves(data: Any) -> tuple[Fragility, ...]:
     return tuple(Fragility(state, _measure(name), *rest) for state, name, *rest in data)
 
 
-def _from_people(people: People | None) -> Any:
-    return people and _from_array(np.array([people.places.latitudes, people.places.longitudes, people.counts]))
+def _from_people(people: People | None) -> str | None:
+    if people is None:
+        return None
+    return _from_array(np.array([people.places.latitudes, people.places.longitudes, people.counts]))
 
 
 def _to_people(text: str) -> People:

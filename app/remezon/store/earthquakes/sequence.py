@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
@@ -65,7 +65,9 @@ class _Loader:
         self._connection, self._drill = connection, drill
         self.shakings, self.origins = dict[int, Stored](), dict[int, OriginRow]()
 
-    def add(self, of_shakings: Iterable[Any], of_origins: Iterable[Any] = ()) -> None:
+    def add(
+        self, of_shakings: Iterable[sa.ColumnElement[bool]], of_origins: Iterable[sa.ColumnElement[bool]] = ()
+    ) -> None:
         if tests := list(of_shakings):
             self.shakings |= {each.shaking.id: each for each in shakings.where(self._connection, self._drill, *tests)}
         if tests := list(of_origins):
@@ -90,7 +92,7 @@ class _Loader:
         if event_ids:
             self.add([peaks.c.event_id.in_(event_ids)], [origins.c.event_id.in_(event_ids)])
 
-    def beside(self, table: sa.Table, items: Iterable[Shaking | OriginRow]) -> Any:
+    def beside(self, table: sa.Table, items: Iterable[Shaking | OriginRow]) -> sa.ColumnElement[bool]:
         """In the folder of one of the items, or come with one."""
         items = list(items)
         together = (table.c.arrived_s.between(*span) for span in _spans((one.arrived_s for one in items), TOGETHER_S))

@@ -6,6 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from remezon.domain.event import Rupture
 from remezon.domain.record import ChannelEpoch
 from remezon.domain.station import Station
 from remezon.store import codec
@@ -46,7 +47,7 @@ def add_metadata(
     return [row for row in before if row.code in codes], about(connection, codes)
 
 
-def add_ruptures(connection: Connection, file: FileRow, ruptures_: Sequence[Any]) -> None:
+def add_ruptures(connection: Connection, file: FileRow, ruptures_: Sequence[Rupture]) -> None:
     connection.execute(facts.insert().values(file_id=file.id, kind=RUPTURE, data=list(ruptures_)))
 
 

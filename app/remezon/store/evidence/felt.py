@@ -24,22 +24,22 @@ def add_file(connection: Connection, file: FileRow, reports: Sequence[Felt]) -> 
     connection.execute(facts.insert().values(file_id=file.id, kind=FILED, data=list(map(codec.from_felt, reports))))
 
 
-def filed(connection: Connection, *tests: Any) -> list[FactRow]:
+def filed(connection: Connection, *tests: sa.ColumnElement[bool]) -> list[FactRow]:
     return read(connection, FactRow, WITH_FILE.where(facts.c.code == "", facts.c.kind == FILED, *tests))
 
 
-def of_earthquake(earthquake_id: str) -> Any:
+def of_earthquake(earthquake_id: str) -> sa.ColumnElement[bool]:
     merged = sa.select(events.c.id).where(events.c.merged_into == earthquake_id)
     return sa.or_(facts.c.event_id == earthquake_id, facts.c.event_id.in_(merged))
 
 
-def _kept(connection: Connection, kind: str, earthquake_id: str) -> Any:
+def _kept(connection: Connection, kind: str, earthquake_id: str) -> list[Any]:
     return (
         connection.scalar(sa.select(facts.c.data).where(facts.c.event_id == earthquake_id, facts.c.kind == kind)) or []
     )
 
 
-def _keep(connection: Connection, kind: str, earthquake_id: str, data: list[Any]) -> bool:
+def _keep(connection: Connection, kind: str, earthquake_id: str, data: Sequence[object]) -> bool:
     """Returns whether it changed."""
     if data == _kept(connection, kind, earthquake_id):
         return False

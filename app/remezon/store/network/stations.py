@@ -1,7 +1,6 @@
 """The stations that files and servers have named."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import sqlalchemy as sa
 
@@ -43,7 +42,7 @@ def note(
         connection.execute(stations.insert(), new)
 
 
-def set_health(connection: Connection, health: Mapping[str, Mapping[str, Any]]) -> None:
+def set_health(connection: Connection, health: Mapping[str, Mapping[str, object]]) -> None:
     """A drill's never replaces that of a station that has really been heard."""
     known = {row.id: row.health for row in listed(connection, "health", ids=health)}
     note(connection, (Station(*name.rpartition(".")[::2]) for name in set(health) - set(known)), drill=True)
