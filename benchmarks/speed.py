@@ -136,7 +136,7 @@ def whole_job(work: Path) -> bool:
     command = [sys.executable, "-m", "remezon", "map", records, "--region", "lima", "--out"]
     options = {"grids": [work / "grids", "--products", "geotiff"], "all": [work / "all"]}
     run = partial(subprocess.run, check=True, capture_output=True)
-    cold = best_seconds({name: partial(run, [*command, *own]) for name, own in options.items()}, 4)
+    cold = best_seconds({name: partial(run, [*command, *own]) for name, own in options.items()}, 7)
     ratio = cold["all"] / cold["grids"]
     verdict(
         f"  the cold command: {cold['grids']:.1f} s for the grids, {ratio:.1f} times that for every product",

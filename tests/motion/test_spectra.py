@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 from scipy import signal
 from scipy.integrate import cumulative_trapezoid
 
+from remezon.motion.channel import Channel
 from remezon.motion.conditioning import highpassed_together
+from remezon.motion.envelope import envelope_of
 from remezon.motion.oscillators import pseudo_accelerations
 from remezon.motion.outline import outline_of
 from tests.kit import burst, only_row, stream, three
@@ -58,6 +60,21 @@ def test_an_outline_equals_numpys(count, block):
     np.testing.assert_allclose(ours.envelope, np.std(blocks, axis=1), atol=1e-9)
     assert (ours.top, ours.bottom, ours.peak) == (gal.max(), gal.min(), np.abs(gal).argmax())
     assert ours.quiet == np.sort(ours.envelope)[len(blocks) // 10]
+
+
+@given(st.integers(0, 10**6), st.sampled_from([5.0, 31.25, 100.0]))
+def test_a_stations_envelope_bridges_gaps_as_numpy_interpolates(seed, rate_hz):
+    random, channels, squares = np.random.default_rng(seed), [], 0
+    for start_s in (100.0, 100 + random.uniform(0, 9)):
+        gap_s = start_s + random.uniform(0, 40)
+        samples = random.normal(size=round(random.uniform(50, 70) * rate_hz))
+        channels.append(Channel("E", samples * np.hanning(len(samples)), 0, rate_hz, start_s, ((gap_s, gap_s + 6),)))
+    found = envelope_of([(channel, 3.0) for channel in channels])
+    for channel in channels:
+        heard = np.flatnonzero(~channel.blocks_in_gaps)
+        times_s = channel.start_s + (heard + 0.5) * channel.block_s
+        squares += np.interp(np.arange(100.5, found.end_s + 0.5), times_s, 3 * channel.envelope[heard]) ** 2
+    np.testing.assert_allclose(found.gal, np.sqrt(squares / 2))
 
 
 def test_any_period_and_each_horizontal_definition_match_pyrotd():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from remezon.domain.arrays import Floats
-from remezon.runtime.kernels import kernel
+from remezon.runtime.kernels import kernel, summing_kernel
 
 
 class Structure(NamedTuple):
@@ -41,6 +41,11 @@ class Variogram:
             np.ascontiguousarray(one_km), weights, np.ascontiguousarray(other_km), np.array(self.structures)
         )
 
+    def slopes(self, points_km: Floats, weights: Floats, inverse: Floats) -> Floats:
+        """Of kriging's ln likelihood, by the ln of the nugget's σ, and then of each structure's σ and length."""
+        slopes = _slopes(np.ascontiguousarray(points_km), weights, inverse, np.array(self.structures))
+        return np.append(self.nugget * (weights @ weights - np.trace(inverse)), slopes)
+
 
 _BLOCK = 512  # points that stay in the first-level cache
 # exp(-x) is the 128th power of this series at x / 128. As an array, it takes the precision of the work.
@@ -67,6 +72,26 @@ def _weighted(points: Floats, weights: Floats, others: Floats, structures: Float
             for j in range(len(own)):
                 own[j] += weights[i] * row[0, j]
     return result
+
+
+@summing_kernel
+def _slopes(points: Floats, weights: Floats, inverse: Floats, structures: Floats) -> Floats:
+    slopes, others = np.zeros((len(structures), 2)), np.ascontiguousarray(points.T)
+    row, pull, km = np.empty((1, len(points))), np.empty(len(points)), np.empty(len(points))
+    for i in range(len(points)):
+        x, y, z = points[i, 0], points[i, 1], points[i, 2]
+        for j in range(len(points)):
+            pull[j] = weights[i] * weights[j] - inverse[i, j]
+            km[j] = np.sqrt((others[0, j] - x) ** 2 + (others[1, j] - y) ** 2 + (others[2, j] - z) ** 2)
+        for s in range(len(structures)):
+            fill_covariances(points[i : i + 1], others, structures[s : s + 1], row)
+            by_sigma = by_length = 0.0
+            for j in range(len(points)):
+                by_sigma += pull[j] * row[0, j]
+                by_length += pull[j] * row[0, j] * km[j]
+            slopes[s, 0] += by_sigma
+            slopes[s, 1] += by_length / (2 * structures[s, 1])
+    return slopes
 
 
 @kernel

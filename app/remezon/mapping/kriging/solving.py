@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from remezon.domain.arrays import Floats, Indices
 from remezon.domain.lazy import cached_property
 from remezon.mapping.kriging.covariance import Variogram
+from remezon.mapping.kriging.factoring import inverse_factor
 from remezon.runtime.cores import on_all_cores
 
 _Projection = Callable[[Floats, Floats], Floats]
@@ -48,14 +48,6 @@ class Sample:
         )
 
 
-def _inverse_factor(matrix: Floats) -> Floats:
-    """The inverse of the lower Cholesky factor."""
-    lower, failed = lapack.dpotrf(matrix, lower=True, clean=True)
-    if failed:
-        raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
-    return np.ascontiguousarray(lapack.dtrtri(lower, lower=True)[0])
-
-
 class Kriging:
     def __init__(self, sample: Sample, variogram: Variogram, shared_noise: Floats | None = None) -> None:
         """`shared_noise` is the covariance of errors that the values have, and the field has not."""
@@ -64,9 +56,9 @@ class Kriging:
         if shared_noise is not None:
             covariance += shared_noise
         covariance.flat[:: len(covariance) + 1] += variogram.nugget + sample.extra_variance
-        self._whitener = _inverse_factor(covariance)
+        self._whitener = inverse_factor(covariance)
         basis, values = self._whitener @ sample.basis, self._whitener @ sample.values
-        self._trend_whitener = _inverse_factor(basis.T @ basis + np.diag(sample.precision))
+        self._trend_whitener = inverse_factor(basis.T @ basis + np.diag(sample.precision))
         self.coefficients = self._trend_whitener.T @ (self._trend_whitener @ (basis.T @ values))
         self.weights = self._whitener.T @ (values - basis @ self.coefficients)
         self._trend_leverage = self._trend_whitener @ basis.T @ self._whitener  # (p, n)

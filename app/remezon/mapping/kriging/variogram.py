@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist, pdist
+from scipy.spatial.distance import pdist
 
 from remezon.domain.arrays import Floats, Indices
 from remezon.mapping.kriging.covariance import Structure, Variogram
@@ -60,17 +60,12 @@ def fit_variogram(
     samples = [_thinned(each) for each in ([sample] if isinstance(sample, Sample) else sample)]
     centre = np.log([parameter.median for parameter in prior.parameters])
     spread = np.array([parameter.ln_spread for parameter in prior.parameters])
-    distances = [cdist(each.points_km, each.points_km) for each in samples]
 
     def cost(z: Floats) -> tuple[float, Floats]:
         variogram, total, slopes = _variogram(centre + spread * z), float(z @ z) / 2, np.zeros(len(z))
-        for each, apart_km in zip(samples, distances, strict=True):
+        for each in samples:
             kriging = Kriging(each, variogram)
-            pull = np.outer(kriging.weights, kriging.weights) - kriging.inverse
-            own = [variogram.nugget * np.trace(pull)]
-            for structure in variogram.structures:
-                part = pull * Variogram((structure,), 0.0).covariances(each.points_km, each.points_km)
-                own += [part.sum(), np.vdot(part, apart_km) / (2 * structure.length_km)]
+            own = variogram.slopes(each.points_km, kriging.weights, kriging.inverse)
             total, slopes = total - kriging.log_likelihood, slopes + own
         return total, z - spread * slopes
 
