@@ -113,7 +113,8 @@ def _next_of(waiting: deque[T]) -> T | None:
 
 
 def meanwhile(work: Callable[[], R]) -> Callable[[], R]:
-    """Starts `work` on another core, if there is one. What is returned waits for its result."""
+    """Starts `work` on another core, if there is one. What is returned waits for it, or does it if none has begun."""
     if getattr(_state, "worker", False) or core_count() == 1:
         return cache(work)
-    return _pool().submit(work).result
+    future = _pool().submit(work)
+    return cache(lambda: work() if future.cancel() else future.result())
