@@ -32,7 +32,7 @@ compiled: $(VENV)/installed-dev
 	$(BIN)/python -c "from remezon_workers.warm_up import warm_up; warm_up([])"
 
 test: compiled system
-	$(BIN)/pytest -q -n 4
+	$(BIN)/pytest -q -n 3
 
 # The rules, readers and maps, with no server and no browser.
 test-quick: compiled
