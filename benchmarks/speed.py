@@ -28,11 +28,12 @@ from remezon.readers.contents import Hints
 from remezon.readers.formats import read_inputs
 from remezon.readers.region import read_region
 from remezon.runtime.cores import core_count, on_all_cores, one_blas_thread
-from remezon.runtime.kernels import summing_kernel
+from remezon.runtime.kernels import kernel, summing_kernel
 from remezon.runtime.tiles import ROW_BYTES, ROWS, multiply_tile
 from remezon.source import locating
 
 MEMORY_TARGET_MB = 500
+_CHAIN = 12  # multiply-adds for each load and store
 
 
 @summing_kernel
@@ -41,13 +42,27 @@ def _multiply_and_add(tile: Floats, right: Floats, product: Floats, rounds: int)
         multiply_tile(tile, right, product, 0)
 
 
+@kernel
+def _in_registers(values: Floats, factor: float, term: float, rounds: int) -> None:
+    for _ in range(rounds):
+        for n in range(len(values)):
+            value = values[n]
+            for _ in range(_CHAIN):
+                value = value * factor + term
+            values[n] = value
+
+
 def near_the_limit(operations: float, seconds: float, cores: int, kind: type) -> None:
-    """The limit is the fastest that multiply-adds run in cache: by BLAS, which may have an old kernel, or by ours."""
+    """The limit is the fastest that multiply-adds run: by BLAS, which may have an old kernel, or by two of ours."""
     lanes, rounds, square = ROW_BYTES // np.dtype(kind).itemsize, 20_000, np.ones((768, 768), kind)
     arrays = np.ones((128, ROWS), kind), np.ones((128, lanes), kind), np.ones((ROWS, lanes), kind)
+    rivals = {
+        128 * ROWS * lanes * rounds: partial(_multiply_and_add, *arrays, rounds),
+        2048 * _CHAIN * rounds: partial(_in_registers, np.ones(2048, kind), kind(0.5), kind(1), rounds),
+        len(square) ** 3: lambda: square @ square,
+    }
     with one_blas_thread():
-        took_s = best_seconds({"ours": partial(_multiply_and_add, *arrays, rounds), "BLAS": lambda: square @ square}, 5)
-    limit = 2 * cores * max(128 * ROWS * lanes * rounds / took_s["ours"], len(square) ** 3 / took_s["BLAS"])
+        limit = 2 * cores * max(count / best_seconds({"": run}, 5)[""] for count, run in rivals.items())
     print(f"  {operations / seconds / 1e9:.0f} Gflop/s, {operations / seconds / limit:.0%} of the machine's limit")
 
 

@@ -71,3 +71,9 @@ def test_a_cached_kernel_follows_a_change_to_what_it_takes_from_another_file(tmp
         (tmp_path / "inner.py").write_text(source)
         totals.append(int(subprocess.check_output(probe, env=environment, cwd=tmp_path)))
     assert totals == [2, 12]
+
+
+def test_a_small_earthquake_is_never_said_to_have_no_victims(tmp_path, capsys):
+    table = peak_table(tmp_path / "t.csv", [-12.0, -12.05, -12.1], [-77.0, -77.05, -76.95], [0.5, 0.6, 0.4])
+    assert main(["map", str(table), "--products", "impact", "--out", str(tmp_path / "out")]) == 0
+    assert "It does not rule out victims." in capsys.readouterr().err

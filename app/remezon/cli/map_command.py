@@ -83,5 +83,9 @@ def _report(summary: Json, out: str) -> str:
         counts = ", ".join(f"{count:,} at {level}" for level, count in reversed(people.items()) if count)
         lines.append(f"People by intensity (from {summary['population']['source']}): {counts}.")
     if deaths := summary.get("deaths"):
-        lines.append(f"Deaths from shaking, by a model: {deaths['p05']:,} to {deaths['p95']:,} (90 % range).")
+        lines.append(
+            f"Deaths from shaking, by a model: {deaths['p05']:,} to {deaths['p95']:,} (90 % range)."
+            if deaths["p95"]
+            else "The model of deaths is at its lowest level. It does not rule out victims."
+        )
     return "\n".join([*lines, f"Wrote {len(summary['files'])} files to {out}"])

@@ -168,7 +168,9 @@ def write(found: Study, out: Path) -> None:
 
 
 def _draw(one: StationHv, curve: Curve, path: Path, simulated: bool) -> None:
-    title = f"{one.station.id}: H/V of {len(curve.ratios)} {'windows of noise' if one.from_noise else 'earthquakes'}"
+    several = "s" * (len(curve.ratios) > 1)
+    what = f"window{several} of noise" if one.from_noise else f"earthquake{several}"
+    title = f"{one.station.id}: H/V of {len(curve.ratios)} {what}"
     with plot(path, title, simulated=simulated) as (axes,):
         f = FREQUENCIES_HZ
         axes.plot(f, 10 ** curve.ratios[:_MOST_LINES].T, color="#c3c8d0", lw=0.5)
