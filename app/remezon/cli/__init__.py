@@ -46,7 +46,7 @@ def parser() -> argparse.ArgumentParser:
 
 def command() -> None:
     """As a process of its own, which need not search the libraries' objects for cycles while loading or leaving."""
-    gc.set_threshold(1_000_000)
+    gc.set_threshold(100_000)
     status = main()
     gc.freeze()
     sys.exit(status)

@@ -49,6 +49,7 @@ class _Drawer:
         drawn = [name for name in _DRAWN if name in products]
         spare = [name for name in _SPARE if name in products]
         (own := folder / ".drawn").mkdir()
+        gc.freeze()  # what has been loaded stays until the command ends
         try:
             with suppress(Exception), self._orders:
                 _Packer(self._parcel, pickle.HIGHEST_PROTOCOL).dump(result)

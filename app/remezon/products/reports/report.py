@@ -154,7 +154,7 @@ class _Page:
         for line in (line for paragraph in briefing.trust for line in textwrap.wrap(paragraph, 118)):
             self._text(_MARGIN_IN, y := y + 0.19, line, 8.5)
         self._text(_MARGIN_IN, _PAGE_IN[1] - 0.35, _footer(briefing), 7, color=MUTED)
-        FigureCanvasPdf(self._figure)
+        FigureCanvasPdf(self._figure)  # named here, so that it is loaded with this module and not while saving
         save(self._figure, path)
 
     def _answers(self, y: float) -> float:
