@@ -131,7 +131,7 @@ def drill(work: Path, size: Size, seed: int) -> Score:
     day, chance = sequences.planned(seed, size.stations, size.aftershocks, size.seconds), random.Random(seed)
     batches, truths = write_day(work / "day", day)
     stack = Stack(work, production=True, start=False, regions="lima")
-    stack.env["PYTHONDONTWRITEBYTECODE"] = "1"  # on a full disk, Python before 3.13.1 leaves half a module in its cache
+    stack.env["PYTHONDONTWRITEBYTECODE"] = "1"  # on a full disk, Python may leave half a module in its cache
     with Listener() as subscriber, stack:
         stack.start()
         stack.send("POST", "/webhooks", json={"url": f"{subscriber.url}/", "drills": True})

@@ -16,8 +16,7 @@ from benchmarks import plain_script
 from benchmarks.network import scattered, write_network
 from benchmarks.timing import best_seconds, memory_of, report, verdict
 from remezon.domain.arrays import Floats
-from remezon.domain.places import Places
-from remezon.mapping import shaking
+from remezon.domain.places import Places, shared_places
 from remezon.mapping.estimators.trend import Priors
 from remezon.mapping.kriging.covariance import Structure, Variogram
 from remezon.mapping.kriging.solving import Kriging, Sample
@@ -131,7 +130,7 @@ def floor(records: Path, out: Path) -> None:
 
 def our_job(records: Path, out: Path) -> None:
     locating._located.cache_clear()  # or each round would find its source already worked out,
-    shaking._places_at.cache_clear()  # and the geometry of its stations
+    shared_places.cache_clear()  # and the geometry of its stations
     remezon.make_map(records, region="lima").write(out, ["geotiff"])
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -106,6 +107,12 @@ class Places:
     def centre(self) -> Position:
         """The median place, which one stray point does not move."""
         return Places.at_points(np.median(self.xyz_km, axis=0)[None]).position(0)
+
+
+@lru_cache(maxsize=6)
+def shared_places(positions: tuple[Position, ...]) -> Places:
+    """The same object for the same positions, so that what was worked out for them serves again."""
+    return Places.of(positions)
 
 
 def _axes_at(origin: Position) -> Floats:

@@ -1,12 +1,11 @@
 """The shaking at each facility, its chance of damage where the owner gave a curve, and an order of inspection."""
 
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 import numpy as np
 
 from remezon.domain.measure import MMI, Measure
-from remezon.domain.places import Places, Position
+from remezon.domain.places import shared_places
 from remezon.domain.region import Facility
 from remezon.mapping.coverage import extrapolated
 from remezon.mapping.estimators.estimator import Estimate
@@ -29,7 +28,7 @@ def inspection_order(result: MapResult) -> list[FacilityShaking]:
     if not facilities:
         return []
     placed = [facility for facility in facilities if facility.site.position]
-    places = _places_of(tuple(facility.site.position for facility in facilities if facility.site.position))
+    places = shared_places(tuple(facility.site.position for facility in facilities if facility.site.position))
     estimates = shaking.at(places, [facility.site.ground for facility in placed])
     beyond = extrapolated(places, shaking.stations_of(shaking.leading))
     grid = result.field.grid if result.field else result.region.grid if result.region else None
@@ -50,11 +49,6 @@ def inspection_order(result: MapResult) -> list[FacilityShaking]:
 
     rows.sort(key=urgency, reverse=True)
     return [*rows, *(FacilityShaking(facility) for facility in facilities if not facility.site.position)]
-
-
-@lru_cache(maxsize=2)  # so that what is known of their ground is kept between earthquakes
-def _places_of(positions: tuple[Position, ...]) -> Places:
-    return Places.of(positions)
 
 
 def _chance(measure: Measure, value: float, sigma: float, median: float, beta: float) -> float:

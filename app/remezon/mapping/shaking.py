@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -14,7 +13,7 @@ from remezon.domain.lazy import cached_property
 from remezon.domain.measure import MMI, PGA, PGV, Measure, in_order
 from remezon.domain.notices import notice
 from remezon.domain.peaks import Peaks
-from remezon.domain.places import Places, Position
+from remezon.domain.places import Places, shared_places
 from remezon.domain.station import Ground
 from remezon.mapping.estimators.anchoring import Pairs, anchored, pairs_of
 from remezon.mapping.estimators.estimator import Estimate, Fit, Observations, Surface
@@ -75,19 +74,13 @@ class Strength:
         return softened(sites, ln_factor, bedrock_gal)
 
 
-@lru_cache(maxsize=4)
-def _places_at(positions: tuple[Position, ...]) -> Places:
-    """Most measures have the same stations, and then share what is worked out for them."""
-    return Places.of(positions)
-
-
 def observed(
     measure: Measure, stations: Sequence[Peaks], siting: Siting, strength: Strength | None = None
 ) -> tuple[list[int], Observations]:
     """The rows of the stations that have the measure, and their values. Without a strength, soil is linear."""
     rows = [row for row, peaks in enumerate(stations) if peaks.usable and measure in peaks.values]
     chosen = [stations[row] for row in rows]
-    places = _places_at(tuple(peaks.position for peaks in chosen))
+    places = shared_places(tuple(peaks.position for peaks in chosen))  # most measures have the same stations
     grounds = [peaks.station.ground for peaks in chosen]
     sites = {measure: siting.at(places, measure, grounds)}
     sites = strength.at(Outlook(places, strength.source), siting, grounds, sites) if strength else sites

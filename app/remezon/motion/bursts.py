@@ -32,11 +32,10 @@ class Burst(NamedTuple):
 
 def bursts_in(envelope_gal: Floats, frequency_hz: Floats) -> list[Burst]:
     """In order of time. Both arrays have a value a second."""
-    smooth, crests, count = _smoothed_with_crests(envelope_gal, frequency_hz)
-    kept = crests[:count]
-    if count > MOST_BURSTS:
-        kept = np.sort(kept[np.argsort(-smooth[kept], kind="stable")[:MOST_BURSTS]])
-    return [Burst(*_burst_at(smooth, kept, number)) for number in range(len(kept))]
+    smooth, crests = _smoothed_with_crests(envelope_gal, frequency_hz)
+    if len(crests) > MOST_BURSTS:
+        crests = np.sort(crests[np.argsort(-smooth[crests], kind="stable")[:MOST_BURSTS]])
+    return [Burst(*_burst_at(smooth, crests, number)) for number in range(len(crests))]
 
 
 def onset_of(envelope_gal: Floats, burst: Burst) -> float | None:
@@ -77,8 +76,8 @@ def span_to_measure(bursts: list[Burst], index: int) -> tuple[int, int]:
 
 
 @brief_kernel
-def _smoothed_with_crests(gal: Floats, frequency_hz: Floats) -> tuple[Floats, Indices, int]:
-    """The envelope over three seconds; the highest crest of that, and every clear one; and how many those are."""
+def _smoothed_with_crests(gal: Floats, frequency_hz: Floats) -> tuple[Floats, Indices]:
+    """The envelope over three seconds; and the highest crest of that, with every clear one."""
     smooth, crests, last = np.empty(len(gal)), np.empty(len(gal), np.intp), len(gal) - 1
     strongest, top, count = 0, 0.0, 0
     for n in range(len(gal)):
@@ -88,7 +87,7 @@ def _smoothed_with_crests(gal: Floats, frequency_hz: Floats) -> tuple[Floats, In
     for n in range(len(gal) if top >= signal else 0):
         if n == strongest or (smooth[n] >= max(FAINT_GAL, signal) and _is_clear_crest(smooth, n, frequency_hz[n])):
             crests[count], count = n, count + 1
-    return smooth, crests, count
+    return smooth, crests[:count]
 
 
 @brief_kernel

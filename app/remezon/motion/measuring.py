@@ -62,8 +62,11 @@ class _Measured(NamedTuple):
     motion: Motion
     peaks: ChannelPeaks
     findings: tuple[Finding, ...]
-    sound: bool  # no finding rejects it
     clipped: bool
+
+    @property
+    def sound(self) -> bool:
+        return all(finding.status < Status.REJECTED for finding in self.findings)
 
     @property
     def pga_gal(self) -> float:
@@ -184,9 +187,7 @@ def _judged(
         found.append(Defect.CLIPPED_LOWER_BOUND.found(channel=channel.name))
     elif clipped:
         found.insert(0, Defect.CLIPPED.found(channel=channel.name))
-    findings = tuple(filter(None, found))
-    sound = all(finding.status < Status.REJECTED for finding in findings)
-    return _Measured(channel, motion, peaks, findings, sound, clipped)
+    return _Measured(channel, motion, peaks, tuple(filter(None, found)), clipped)
 
 
 def _as_published(whole: Channel, part: Channel, calibration: Calibration, own: Mapping[Measure, float]) -> Values:

@@ -28,8 +28,7 @@ class Outline(NamedTuple):
     strongest: int  # block
     level: float  # its envelope
     quiet: float  # the envelope of the quietest tenth of the record, gaps aside
-    head: float  # that of the first block
-    tail: float  # the greater of the last two
+    tail: float  # the greater envelope of the last two blocks
     onset: int  # the first block that shows a signal; 0 if none does
     shaking: int  # how many blocks stand above a quarter of the level
     aftershock: int  # the block of the lull where the shaking had died down and a new burst followed; or -1
@@ -101,9 +100,7 @@ def _is_stuck(samples: Floats) -> bool:
 
 
 @brief_kernel
-def _of_envelope(
-    envelope: Floats, strongest: int, in_gaps: Bools
-) -> tuple[int, float, float, float, float, int, int, int]:
+def _of_envelope(envelope: Floats, strongest: int, in_gaps: Bools) -> tuple[int, float, float, float, int, int, int]:
     recorded, count = np.empty(len(envelope)), 0
     for index in range(len(envelope)):
         if not (len(in_gaps) and in_gaps[index]):
@@ -114,7 +111,7 @@ def _of_envelope(
         onset = index if envelope[index] > SIGNAL_OVER_QUIET * quiet else onset
         shaking += envelope[index] > level / 4
     tail = max(envelope[-1], envelope[max(len(envelope) - 2, 0)])
-    return strongest, level, quiet, envelope[0], tail, onset, shaking, _lull_before_aftershock(envelope, strongest)
+    return strongest, level, quiet, tail, onset, shaking, _lull_before_aftershock(envelope, strongest)
 
 
 @brief_kernel

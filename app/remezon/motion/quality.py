@@ -54,7 +54,7 @@ def growth(channel: Channel) -> Finding | None:
 
 
 def beginning(channel: Channel) -> Finding | None:
-    head = channel.outline.head
+    head = channel.envelope[0]
     if head >= STILL_STRONG * channel.outline.level and head > 2 * channel.outline.quiet:
         return Defect.STARTS_LATE.found(channel=channel.name)
     return None
@@ -87,8 +87,6 @@ def is_clipped(channel: Channel, seismometer_counts: bool) -> bool:
     reach = max(top + channel.offset, -bottom - channel.offset) / FULL_SCALE_COUNTS
     if seismometer_counts and 0.9 <= reach <= 1.1:
         return True
-    if not (outline.crowded_top or outline.crowded_bottom):
-        return False
     level = max(top, -bottom) / 2
     return any(
         sign * extreme > level and crowded and _has_ceiling(sign * samples, sign * extreme)

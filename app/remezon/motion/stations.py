@@ -22,8 +22,6 @@ def sensor_preference(record: Record) -> tuple[bool, bool, float, float, str]:
 
 def measure_station(station: Station, records: Sequence[Record], settings: Measuring, part: Part = Part()) -> Peaks:
     """The best record: at the surface, by an accelerometer, at the highest rate, if it is sound."""
-    if len(records) == 1:
-        return _measured(station, records[0], settings, part)
     ranked, results = sorted(records, key=sensor_preference), list[Peaks]()
     for rank, same_sensor in groupby(ranked, sensor_preference):
         if results and (results[-1].status == Status.USED or rank[0] != sensor_preference(ranked[0])[0]):

@@ -35,15 +35,12 @@ _LN_PERIODS, _COLUMNS = np.log(list(_BY_PERIOD_S)), np.array(list(_BY_PERIOD_S.v
 
 def ln_nonlinear(vs30_m_s: Floats | float, measure: Measure, rock_pga_gal: Floats | float) -> Floats:
     """As published, against rock of 760 m/s."""
-    return _slope(vs30_m_s, measure) * np.log1p(rock_pga_gal / _ONSET_GAL)
-
-
-def _slope(vs30_m_s: Floats | float, measure: Measure) -> Floats:
     if measure in _PEAKS:
         f4, f5 = _PEAKS[measure]
     else:
         f4, f5 = (np.interp(np.log(measure.period_s), _LN_PERIODS, column) for column in _COLUMNS)
-    return f4 * (np.exp(f5 * (np.minimum(vs30_m_s, 760) - 360)) - np.exp(f5 * 400))
+    slope = f4 * (np.exp(f5 * (np.minimum(vs30_m_s, 760) - 360)) - np.exp(f5 * 400))
+    return slope * np.log1p(rock_pga_gal / _ONSET_GAL)
 
 
 def softened(
@@ -52,9 +49,10 @@ def softened(
     """Less what the soil loses over what bedrock does, beyond weak motion. Its Vs30 follows from PGA's factor."""
     strong, found = np.flatnonzero(bedrock_pga_gal > WEAK_MOTION_GAL), {}
     vs30_m_s = np.clip(equivalent_vs30(np.exp(ln_pga_factor[strong])), SOFTEST_M_S, BEDROCK_VS_M_S)
-    beyond_weak = np.log1p(bedrock_pga_gal[strong] / _ONSET_GAL) - np.log1p(WEAK_MOTION_GAL / _ONSET_GAL)
+    levels_gal = np.array([bedrock_pga_gal[strong], np.full(len(strong), WEAK_MOTION_GAL)])
     for measure, site in weak.items():
-        loss = (_slope(vs30_m_s, measure) - _slope(BEDROCK_VS_M_S, measure)) * beyond_weak
+        now, when_weak = ln_nonlinear(vs30_m_s, measure, levels_gal) - ln_nonlinear(BEDROCK_VS_M_S, measure, levels_gal)
+        loss = now - when_weak
         factor, sigma = site.factor.copy(), site.ln_sigma.copy()
         term = np.zeros(len(factor)) if site.ln_term is None else site.ln_term.copy()
         factor[strong] *= np.exp(loss)

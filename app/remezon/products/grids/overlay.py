@@ -30,7 +30,7 @@ def classes_of(scale: Scale, image: Floats) -> NDArray[np.uint8]:
 
 
 def png_of(scale: Scale, classes: NDArray[np.uint8]) -> bytes:
-    return png.of_classes(classes, list(scale.colours))
+    return png.of_classes(classes, scale.colours)
 
 
 def tile(grid: Grid, scale: Scale, classes: NDArray[np.uint8], zoom: int, x: int, y: int) -> bytes:
