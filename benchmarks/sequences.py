@@ -22,11 +22,11 @@ from remezon.domain.places import Position
 from remezon.domain.record import ChannelId, Trace
 from remezon.domain.station import Station
 from remezon.domain.units import GAL
+from remezon.motion.detections import measure_detections
 from remezon.motion.measuring import Measuring
 from remezon.motion.records import records_by_station
-from remezon.motion.shakings import measure_shakings
 from remezon.sequence.explaining import explain
-from remezon.sequence.values import Authority, Earthquake, Origin, Shaking, Why
+from remezon.sequence.values import Authority, Detection, Earthquake, Origin, Why
 from remezon.simulation.demo import soil_with
 from remezon.simulation.stochastic import VS_KM_S, Scenario, accelerogram
 
@@ -201,7 +201,7 @@ def recorded(day: Day, number: int) -> Recorded:
     return Recorded(code, position, start_s, gal[:, : stop * rate], sources, clear)
 
 
-def shakings_of(records: Sequence[Recorded], growing: bool = False) -> list[Shaking]:
+def detections_of(records: Sequence[Recorded], growing: bool = False) -> list[Detection]:
     """As the service would measure them, with no service."""
     found = []
     for record in records:
@@ -211,8 +211,8 @@ def shakings_of(records: Sequence[Recorded], growing: bool = False) -> list[Shak
         ]
         (own,) = records_by_station(traces, []).values()
         station, settings = Station("SY", record.code, record.position), Measuring(measures=(), growing=growing)
-        for each in measure_shakings(station, own, settings):
-            found.append(Shaking.of(len(found), each, own[0].span_s)._replace(station=record.code))
+        for each in measure_detections(station, own, settings):
+            found.append(Detection.of(len(found), each, own[0].span_s)._replace(station=record.code))
     return found
 
 
@@ -239,9 +239,9 @@ def found_in(earthquakes: Sequence[Earthquake]) -> list[Found]:
             each.origin.id if each.origin else None,
             each.confirmation.holds,
             [
-                (one.shaking.station, one.shaking.peak_s or 0)
+                (one.detection.station, one.detection.peak_s or 0)
                 for one in each.members
-                if one.shaking.usable and one.why != Why.WAS_RECORDING
+                if one.detection.usable and one.why != Why.WAS_RECORDING
             ],
         )
         for each in earthquakes
@@ -299,7 +299,7 @@ def score_of(seed: int, varied: bool) -> Score:
     """Of a short day at fifteen stations."""
     day = planned(seed, 15, 15, 2400, varied)
     records = [recorded(day, number) for number in range(15)]
-    return scored(day, records, found_in(explain(shakings_of(records), origins_of(day), [])))
+    return scored(day, records, found_in(explain(detections_of(records), origins_of(day), [])))
 
 
 def total_of(scores: Sequence[Score]) -> Score:
@@ -316,20 +316,20 @@ def main() -> None:
         )
     for seed, stations in enumerate((150, 40, 40, 40)):
         day = planned(seed, stations, 100, 7200)
-        records, shakings = [], list[Shaking]()
+        records, detections = [], list[Detection]()
         for number in range(stations):
             record = recorded(day, number)
-            shakings += [one._replace(id=len(shakings) + one.id) for one in shakings_of([record])]
+            detections += [one._replace(id=len(detections) + one.id) for one in detections_of([record])]
             records.append(record._replace(gal=record.gal[:, :0].copy()))
         origins = origins_of(day)
-        score = scored(day, records, found_in(explain(shakings, origins, [])))
+        score = scored(day, records, found_in(explain(detections, origins, [])))
         verdict(f"{stations} stations: {score}", score.is_sound, "under 1 %, none and none")
         gc.freeze()  # or each collection would walk this benchmark's own objects
         for hours in (2, 1) if stations == 150 else ():
-            part = [one for one in shakings if (one.peak_s or 0) < START_S + 3600 * hours]
+            part = [one for one in detections if (one.peak_s or 0) < START_S + 3600 * hours]
             known = [one for one in origins if (one.event.time_s or 0) < START_S + 3600 * hours]
             seconds = best_seconds({"": partial(explain, part, known, [])}, 7)[""]
-            verdict(f"  {hours} h, {len(part)} shakings: explained in {seconds:.3f} s", seconds < 0.2, 0.2)
+            verdict(f"  {hours} h, {len(part)} detections: explained in {seconds:.3f} s", seconds < 0.2, 0.2)
 
 
 if __name__ == "__main__":

@@ -27,10 +27,10 @@ from remezon.mapping.result import MapResult, MapSettings
 from remezon.mapping.screening import with_places_checked
 from remezon.mapping.site_models import region_terms, site_notices
 from remezon.mapping.slab import with_kind
+from remezon.motion.detections import measure_detections
 from remezon.motion.measuring import Measuring
 from remezon.motion.records import Record, occasions, records_by_station
 from remezon.motion.roster import Directory, completed, roster
-from remezon.motion.shakings import measure_shakings
 from remezon.readers.contents import FIELD_REPORTS, Contents
 from remezon.readers.places.coast import land_near
 from remezon.runtime.cores import Progress, on_all_cores, one_blas_thread, silent
@@ -73,7 +73,7 @@ def measure(
         for key, records in records_by_station(contents.traces, contents.epochs).items()
     ]
     limits.require_within(max(len(recorded), len({p.station.id for p in contents.peaks})), limits.STATIONS, "stations")
-    measured = on_all_cores(lambda pair: _shakings(*pair, settings), recorded, "measuring", progress)
+    measured = on_all_cores(lambda pair: _detections(*pair, settings), recorded, "measuring", progress)
     origins, found = origins_in(contents.events, contents.header_events), [each for own in measured for each in own]
     chosen = chosen_earthquake(found, origins, Model.of(region), origin_given, others_count=not one_earthquake)
     event, rupture_notices = with_rupture(chosen.event, contents.ruptures)
@@ -89,9 +89,9 @@ def measure(
     return Measured(stations, event, notices, contents.files, felt, field_reports=contents.field_reports)
 
 
-def _shakings(station: Station, records: Sequence[Record], settings: Measuring) -> list[Found]:
+def _detections(station: Station, records: Sequence[Record], settings: Measuring) -> list[Found]:
     found = occasions([record.for_one_use() for record in records])
-    return [(each, span_s) for span_s, own in found for each in measure_shakings(station, own, settings)]
+    return [(each, span_s) for span_s, own in found for each in measure_detections(station, own, settings)]
 
 
 def fit_map(

@@ -14,13 +14,13 @@ from benchmarks.network import scattered
 from remezon.domain.event import Event
 from remezon.domain.places import Position
 from remezon.domain.station import Station
+from remezon.motion.detections import measure_detections
 from remezon.motion.measuring import Measuring
 from remezon.motion.records import records_by_station
-from remezon.motion.shakings import measure_shakings
 from remezon.sequence.agencies import agreeing
 from remezon.sequence.explaining import explain
 from remezon.sequence.identity import Homes, identified
-from remezon.sequence.values import Act, Anchor, Authority, Confirmation, Origin, Ruling, Shaking, Why
+from remezon.sequence.values import Act, Anchor, Authority, Confirmation, Detection, Origin, Ruling, Why
 from remezon.simulation.stochastic import Scenario, accelerogram
 from remezon.sites.profile_family import BEDROCK
 
@@ -29,13 +29,13 @@ from remezon.sites.profile_family import BEDROCK
 def planted(seed):
     day = sequences.planned(seed, 15, 15, 2400)
     records = [sequences.recorded(day, number) for number in range(15)]
-    return day, records, sequences.shakings_of(records), sequences.origins_of(day)
+    return day, records, sequences.detections_of(records), sequences.origins_of(day)
 
 
 def told(earthquakes):
     """Without the ids, which follow the order of arrival."""
     return sorted(
-        (str(each.origin and each.origin.id), each.confirmation, sorted((m.shaking[1:], m.why) for m in each.members))
+        (str(each.origin and each.origin.id), each.confirmation, sorted((m.detection[1:], m.why) for m in each.members))
         for each in earthquakes
     )
 
@@ -51,8 +51,8 @@ def test_planted_sequences_are_recovered_at_a_rate():
 
 
 def test_the_score_sees_a_swap_a_loss_and_an_invention():
-    day, records, shakings, origins = planted(20)
-    found = sequences.found_in(explain(shakings, origins, []))
+    day, records, detections, origins = planted(20)
+    found = sequences.found_in(explain(detections, origins, []))
     one, other, *rest = (each for each in found if each.origin_id and len(each.peaks) > 10)
     swapped = [one._replace(peaks=other.peaks), other._replace(peaks=one.peaks), *rest]
     assert sequences.scored(day, records, swapped).wrong > 20 and sequences.scored(day, records, rest).missed
@@ -61,16 +61,16 @@ def test_the_score_sees_a_swap_a_loss_and_an_invention():
 
 @given(st.sampled_from([20, 21]), st.integers(0, 10**6))
 def test_any_order_of_arrival_gives_the_same_answer(seed, order):
-    _, _, shakings, origins = planted(seed)
+    _, _, detections, origins = planted(seed)
     chance = random.Random(order)
-    later = [one._replace(id=n) for n, one in enumerate(chance.sample(shakings, len(shakings)))]
+    later = [one._replace(id=n) for n, one in enumerate(chance.sample(detections, len(detections)))]
     reports = [replace(one, id=n) for n, one in enumerate(chance.sample(origins, len(origins)))]
-    assert told(explain(later, reports, [])) == told(explain(shakings, origins, []))
+    assert told(explain(later, reports, [])) == told(explain(detections, origins, []))
 
 
 @given(st.sampled_from([20, 21]), st.floats(-600, 3000), st.sampled_from(["far", "tiny", "withdrawn"]))
 def test_an_irrelevant_origin_changes_nothing(seed, time_s, kind):
-    _, _, shakings, origins = planted(seed)
+    _, _, detections, origins = planted(seed)
     place, magnitude = {
         "far": ((-19.0, -70.0), 5.0),
         "tiny": ((-13.6, -75.9), 1.5),
@@ -79,14 +79,14 @@ def test_an_irrelevant_origin_changes_nothing(seed, time_s, kind):
     extra = Origin(
         999, Event(Position(*place), sequences.START_S + time_s, 20, magnitude, "x"), withdrawn=kind == "withdrawn"
     )
-    found = explain(shakings, [*origins, extra], [])
+    found = explain(detections, [*origins, extra], [])
     others = [each for each in found if extra not in each.origins]
-    assert told(others) == told(explain(shakings, origins, [])) and len(found) - len(others) == (kind != "withdrawn")
+    assert told(others) == told(explain(detections, origins, [])) and len(found) - len(others) == (kind != "withdrawn")
 
 
 def front(time_s, gal, first_id=0, stations=range(6), **more):
     return [
-        Shaking(first_id + n, f"S{n}", Position(-12 - n / 50, -77), time_s + n / 2, gal, 4, (0, 9000), **more)
+        Detection(first_id + n, f"S{n}", Position(-12 - n / 50, -77), time_s + n / 2, gal, 4, (0, 9000), **more)
         for n in stations
     ]
 
@@ -106,9 +106,9 @@ def test_size_decides_between_two_origins_that_time_cannot_tell_apart():
 
 
 def test_a_wrong_gain_stays_with_its_earthquake_where_the_map_can_show_it():
-    shakings = front(1000, 30)
-    shakings[2] = shakings[2]._replace(pga_gal=3000)
-    assert sizes(explain(shakings, [], [])) == [(None, 6)]
+    detections = front(1000, 30)
+    detections[2] = detections[2]._replace(pga_gal=3000)
+    assert sizes(explain(detections, [], [])) == [(None, 6)]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_a_wrong_gain_stays_with_its_earthquake_where_the_map_can_show_it():
 def test_a_wrong_clock_is_forgiven_only_if_the_size_fits(error_s, gal, why):
     stray = front(1000 + error_s, gal, stations=[6])
     found = explain([*front(1000, 30), *stray], [], [])
-    assert [member.why for each in found for member in each.members if member.shaking == stray[0]] == [why]
+    assert [member.why for each in found for member in each.members if member.detection == stray[0]] == [why]
     assert sum(each.confirmation.holds for each in found) == 1
 
 
@@ -141,8 +141,8 @@ def test_a_far_origin_does_not_take_shaking_that_is_too_brief_to_be_its_own():
 
 
 def test_two_replays_never_share_an_earthquake():
-    shakings = [*front(1000, 30, 0, range(3), replay="a"), *front(1000, 30, 10, range(3, 6), replay="b")]
-    assert sizes(explain(shakings, [], [])) == [(None, 3)] * 2
+    detections = [*front(1000, 30, 0, range(3), replay="a"), *front(1000, 30, 10, range(3, 6), replay="b")]
+    assert sizes(explain(detections, [], [])) == [(None, 3)] * 2
 
 
 def test_the_ranking_of_agencies_is_fixed_and_one_agencys_two_entries_are_two_earthquakes():
@@ -175,12 +175,12 @@ def test_a_great_origin_takes_nothing_that_shook_before_it():
 
 
 def confirmed_in(traces, contents):
-    shakings = []
+    detections = []
     for key, records in records_by_station(traces, contents.epochs).items():
         station = Station(*key, next(each.position for each in records if each.position))
-        for found in measure_shakings(station, records, Measuring(measures=())):
-            shakings.append(Shaking.of(len(shakings), found, records[0].span_s))
-    return [each for each in explain(shakings, [], []) if each.confirmation.holds]
+        for found in measure_detections(station, records, Measuring(measures=())):
+            detections.append(Detection.of(len(detections), found, records[0].span_s))
+    return [each for each in explain(detections, [], []) if each.confirmation.holds]
 
 
 def test_real_records_that_are_added_up_come_apart_again(data):
@@ -193,7 +193,7 @@ def test_real_records_that_are_added_up_come_apart_again(data):
             traces.append(replace(trace, samples=np.pad(samples, (0, shift)) + np.pad(samples, (shift, 0)) / 2))
         one, other = confirmed_in(traces, contents)
         peaks = [
-            {m.shaking.station: m.shaking.pga_gal for m in each.members if m.why == Why.FITS_NEIGHBOURS}
+            {m.detection.station: m.detection.pga_gal for m in each.members if m.why == Why.FITS_NEIGHBOURS}
             for each in (one, other)
         ]
         assert len(peaks[0]) == 11 and peaks[1] == pytest.approx({code: gal / 2 for code, gal in peaks[0].items()}, 0.1)
@@ -201,8 +201,8 @@ def test_real_records_that_are_added_up_come_apart_again(data):
 
 @pytest.mark.parametrize(("unfinished", "expected"), [(True, [12]), (False, [6, 6])])
 def test_two_fronts_are_told_apart_only_once_the_shaking_has_died_down(unfinished, expected):
-    shakings = [*front(1000, 40, unfinished=unfinished), *front(1025, 20, 10, unfinished=unfinished)]
-    assert [len(each.members) for each in explain(shakings, [], [])] == expected
+    detections = [*front(1000, 40, unfinished=unfinished), *front(1025, 20, 10, unfinished=unfinished)]
+    assert [len(each.members) for each in explain(detections, [], [])] == expected
 
 
 def test_a_rupture_in_two_pulses_with_no_origin_is_one_earthquake_at_a_rate():
@@ -219,6 +219,6 @@ def test_a_rupture_in_two_pulses_with_no_origin_is_one_earthquake_at_a_rate():
             waves = [accelerogram(each, position, [BEDROCK], chance) for each in pulses]
             gal = sum(wave * peak / np.abs(wave[:2]).max() for wave, peak in zip(waves, (68, 199), strict=True))
             records.append(sequences.Recorded(code, position, start_s, gal * chance.lognormal(0, 0.3), None, None))
-        return sum(each.confirmation.holds for each in explain(sequences.shakings_of(records), [], []))
+        return sum(each.confirmation.holds for each in explain(sequences.detections_of(records), [], []))
 
     assert [confirmed(seed) for seed in range(40)] == [1] * 40

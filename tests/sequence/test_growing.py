@@ -27,8 +27,8 @@ def test_p_and_s_waves_are_one_earthquake_at_every_second(seed):
         gal = accelerogram(SCENARIO, position, soil_with(random.uniform(1, 2), random), random)
         records.append(sequences.Recorded(code, position, SCENARIO.start_s, gal, None, {}))
     for seconds in range(20, 50):
-        shakings = sequences.shakings_of(records_until(records, seconds), growing=True)
+        detections = sequences.detections_of(records_until(records, seconds), growing=True)
         for origins in ([], [Origin(1, SCENARIO.event)]):
-            (only,) = (each for each in explain(shakings, origins, []) if each.confirmation.holds)
-            strongest = max(each.pga_gal for each in shakings if each.usable)
-            assert max(member.shaking.pga_gal for member in only.members if member.shaking.usable) == strongest
+            (only,) = (each for each in explain(detections, origins, []) if each.confirmation.holds)
+            strongest = max(each.pga_gal for each in detections if each.usable)
+            assert max(member.detection.pga_gal for member in only.members if member.detection.usable) == strongest

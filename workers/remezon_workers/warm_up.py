@@ -14,9 +14,9 @@ from remezon.domain.record import ChannelId, Trace
 from remezon.domain.region import Region
 from remezon.domain.station import Station
 from remezon.domain.units import GAL
+from remezon.motion.detections import measure_detections
 from remezon.motion.measuring import Measuring
 from remezon.motion.records import records_by_station
-from remezon.motion.shakings import measure_shakings
 from remezon.readers.contents import Contents
 from remezon.simulation.demo import MALA
 from remezon.simulation.stochastic import accelerogram
@@ -38,7 +38,7 @@ def warm_up(regions: Collection[Region]) -> None:
                     Trace(ChannelId("SY", f"S{n}", "", axis), gal, 100.0, scenario.start_s, GAL, position=place)
                 )
         for key, records in records_by_station(traces[:3], []).items():
-            measure_shakings(Station(*key), records, Measuring())
+            measure_detections(Station(*key), records, Measuring())
         measured = pipeline.measure(Contents(traces=traces, events=[scenario.event]), Measuring())
         with tempfile.TemporaryDirectory() as folder:
             maps.write_files(pipeline.with_grid(pipeline.fit_map(measured, region)), Path(folder, "map"))

@@ -31,7 +31,7 @@ from remezon.service.foremost import foremost
 from remezon.store import codec, tables
 from remezon.store.database import read
 from remezon.store.earthquakes import events, sequence
-from remezon.store.evidence import felt, shakings
+from remezon.store.evidence import detections, felt
 from remezon.store.rows import ChangeRow, EventRow, EventState, VersionRow
 from remezon.store.service import Service
 from remezon.store.tables import changes, versions
@@ -209,9 +209,9 @@ def event_shakings(service: Shared, paging: models.Paged, event_id: str, station
     """Each burst that is now in the event, and why it is there. A station may have several."""
     with service.db.reading() as connection:
         roll = sequence.roll_of(connection, found(events.find(connection, event_id), "event").earthquake_id)
-        details = shakings.details(connection, (entry.shaking_id for entry in roll))
+        details = detections.details(connection, (entry.detection_id for entry in roll))
     items = []
-    for number, why, late_s, ratio, heard in (entry for entry in roll if entry.shaking_id in details):
+    for number, why, late_s, ratio, heard in (entry for entry in roll if entry.detection_id in details):
         peaks = judged(details[number].peaks, why, late_s, heard)
         item = {"station": peaks.station.id, "peak_time": peaks.peak_s, "pga_gal": peaks.values.get(PGA)}
         item |= {"status": str(peaks.status), "lower_bound": peaks.lower_bound}

@@ -23,7 +23,7 @@ from remezon.service.acts import Operator
 from remezon.store.audience import webhooks
 from remezon.store.database import Connection
 from remezon.store.earthquakes import events, sequence
-from remezon.store.evidence import felt, shakings
+from remezon.store.evidence import detections, felt
 from remezon.store.rows import EventRow, EventState
 from remezon.store.service import Service
 from remezon.store.tables import versions
@@ -75,7 +75,7 @@ def correct_origin(service: Shared, actor: Actor, event_id: str, given: models.O
 
 
 def _station_in(connection: Connection, event: EventRow, name: str) -> str:
-    listed = shakings.details(connection, (entry.shaking_id for entry in sequence.roll_of(connection, event.id)))
+    listed = detections.details(connection, (entry.detection_id for entry in sequence.roll_of(connection, event.id)))
     known = {*(detail.peaks.station.id for detail in listed.values()), *event.excluded}
     matches = [each for each in known if each == name] or [each for each in known if each.partition(".")[2] == name]
     return found(matches[0] if len(matches) == 1 else None, "station in this event")

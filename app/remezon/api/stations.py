@@ -17,14 +17,14 @@ from remezon.domain.measure import PGA
 from remezon.domain.places import Places
 from remezon.domain.station import Station
 from remezon.mapping.site_models import usual_amplification
+from remezon.motion.detections import motions_of
 from remezon.motion.indices import Motion
 from remezon.motion.roster import Directory, completed
-from remezon.motion.shakings import motions_of
 from remezon.products.tables import rounded
 from remezon.store.database import mark
 from remezon.store.earthquakes import events, sequence
 from remezon.store.earthquakes.site_models import current_terms
-from remezon.store.evidence import records, shakings
+from remezon.store.evidence import detections, records
 from remezon.store.evidence.samples import Loader
 from remezon.store.network.health import Signs, health_of, judge_health, revoked_ids, watched_stations
 from remezon.store.network.stations import listed as listed_stations
@@ -161,7 +161,7 @@ def _motions(service: Service, event_id: str, name: str) -> list[tuple[float | N
     """Of the part of the station's record that its peaks in this event were measured on."""
     with service.db.reading() as connection:
         roll = sequence.roll_of(connection, found(events.find(connection, event_id), "event").earthquake_id)
-        details = shakings.details(connection, (entry.shaking_id for entry in roll)).values()
+        details = detections.details(connection, (entry.detection_id for entry in roll)).values()
         own = [each for each in details if each.record_id and name in (each.peaks.station.id, each.peaks.station.code)]
         best = max(own, key=lambda each: (each.peaks.usable, each.peaks.values.get(PGA, 0)), default=None)
         best = found(best, "record of that station")

@@ -13,7 +13,7 @@ from remezon.domain.places import Places
 from remezon.mapping.estimators.trend import Outlook, Priors
 from remezon.motion.indices import USABLE_PERIOD_CYCLES
 from remezon.sites.siting import Siting
-from remezon.source.locating import THOROUGH, Effort, Posterior, Sighting, locate
+from remezon.source.locating import THOROUGH, Effort, Pick, Posterior, locate
 from remezon.source.model import Model, rupture_s
 from remezon.source.source import Source
 
@@ -34,18 +34,18 @@ def search_for_source(
     long = next((each for each in _LONG_MEASURES if each != measure and _is_served(each, heard)), None)
     places = Places.of(peaks.position for peaks in heard)
     on_bedrock = {each: _on_bedrock(heard, places, each, siting) for each in (measure, long) if each}
-    sightings = []
+    picks = []
     for row, peaks in enumerate(heard):
         timely, long_peak = not peaks.mistimed, on_bedrock[long][row] if long and _has(long, peaks) else None
         times = (peaks.onset_s, peaks.peak_s, peaks.width_s) if timely and peaks.shook else (None, None, None)
         bounds = peaks.lower_bound, peaks.unfinished, not peaks.shook
         until_s = peaks.until_s if timely else None
-        sightings.append(
-            Sighting(
+        picks.append(
+            Pick(
                 peaks.position, on_bedrock[measure][row], long_peak, *times, until_s, *bounds, _duration_s(peaks, model)
             )
         )
-    return partial(locate, sightings, model, (measure, long or measure), effort)
+    return partial(locate, picks, model, (measure, long or measure), effort)
 
 
 def _duration_s(peaks: Peaks, model: Model) -> float | None:

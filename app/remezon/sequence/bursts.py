@@ -1,4 +1,4 @@
-"""The shakings that have a time and a place, as arrays."""
+"""The detections that have a time and a place, as arrays."""
 
 from collections.abc import Sequence
 from operator import attrgetter
@@ -9,7 +9,7 @@ import numpy as np
 from remezon.domain.arrays import Floats, Indices
 from remezon.domain.places import Places
 from remezon.motion.bursts import P_LEAD_WIDTHS
-from remezon.sequence.values import Shaking
+from remezon.sequence.values import Detection
 
 _LN_WEAKER = -0.5
 WAKE_S = 600.0  # an earthquake's coda and first aftershocks
@@ -18,12 +18,12 @@ WAKE_S = 600.0  # an earthquake's coda and first aftershocks
 class Bursts:
     """In order of time."""
 
-    def __init__(self, shakings: Sequence[Shaking]) -> None:
-        self.shakings = sorted(shakings, key=attrgetter("peak_s", "station", "pga_gal"))
+    def __init__(self, detections: Sequence[Detection]) -> None:
+        self.detections = sorted(detections, key=attrgetter("peak_s", "station", "pga_gal"))
         self.peak_s, self.ln_pga, self.width_s = self._of("peak_s"), np.log(self._of("pga_gal")), self._of("width_s")
         self.usable, self.unfinished = self._of("usable", bool), self._of("unfinished", bool)
         self.lower_bound = self._of("lower_bound", bool) | ~self.usable
-        self.until_s = np.array([one.heard_s[1] if one.heard_s else np.inf for one in self.shakings])
+        self.until_s = np.array([one.heard_s[1] if one.heard_s else np.inf for one in self.detections])
         self.station_names, self.station = self._numbered("station")
         self.replay = self._numbered("replay")[1]
         positions, places = self._numbered("position")
@@ -49,15 +49,15 @@ class Bursts:
         return following, leader, leads_by_s
 
     def _of(self, name: str, kind: type = float) -> Any:
-        return np.fromiter(map(attrgetter(name), self.shakings), kind, len(self.shakings))
+        return np.fromiter(map(attrgetter(name), self.detections), kind, len(self.detections))
 
     def _numbered(self, name: str) -> tuple[list[Any], Indices]:
-        values = list(map(attrgetter(name), self.shakings))
+        values = list(map(attrgetter(name), self.detections))
         numbers = {value: number for number, value in enumerate(sorted(set(values)))}
         return list(numbers), np.fromiter(map(numbers.get, values), np.intp, len(values))
 
     def __len__(self) -> int:
-        return len(self.shakings)
+        return len(self.detections)
 
     def between(self, start_s: float, end_s: float) -> Indices:
         return np.arange(*np.searchsorted(self.peak_s, [start_s, end_s]))

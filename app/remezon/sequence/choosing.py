@@ -10,11 +10,11 @@ from remezon.domain.event import Event, iso_time
 from remezon.domain.measure import PGA
 from remezon.domain.notices import Notice, notice
 from remezon.domain.peaks import Peaks
-from remezon.motion.shakings import Measurement
+from remezon.motion.detections import Measurement
 from remezon.sequence.clocks import clock_fault
 from remezon.sequence.explaining import explain
 from remezon.sequence.stations import over_all_bursts, station_peaks
-from remezon.sequence.values import Act, Anchor, Authority, Earthquake, Origin, Ruling, Shaking, Why
+from remezon.sequence.values import Act, Anchor, Authority, Detection, Earthquake, Origin, Ruling, Why
 from remezon.source.model import Model
 from remezon.source.window import NEIGHBOURS_KM, explains
 
@@ -42,8 +42,8 @@ def chosen_earthquake(
     """`insisted_on` says that the user named the origin. With `others_count`, a station that recorded only another
     earthquake keeps its peaks, as a folder may hold many on purpose.
     """
-    shakings = [Shaking.of(n, *each, source=each[0].peaks.station.id) for n, each in enumerate(found)]
-    timed = [one for one in shakings if one.heard_s]
+    detections = [Detection.of(n, *each, source=each[0].peaks.station.id) for n, each in enumerate(found)]
+    timed = [one for one in detections if one.heard_s]
     earthquakes = explain(timed, origins, [], model, one_is_enough=True)
     chosen = _foremost(earthquakes)
     if insisted_on and chosen and not chosen.origins and (ruling := _as_told(chosen, origins)):
@@ -63,8 +63,8 @@ def _when(event: Event) -> str:
     return "?" if event.time_s is None else iso_time(event.time_s)
 
 
-def _shaken(earthquake: Earthquake) -> list[Shaking]:
-    return [one.shaking for one in earthquake.members if one.shaking.usable and one.why is not Why.WAS_RECORDING]
+def _shaken(earthquake: Earthquake) -> list[Detection]:
+    return [one.detection for one in earthquake.members if one.detection.usable and one.why is not Why.WAS_RECORDING]
 
 
 def _foremost(earthquakes: Sequence[Earthquake]) -> Earthquake | None:
@@ -99,8 +99,8 @@ def _rows(
     for (peaks, _), _ in found:
         bursts[peaks.station.id].append(peaks)
     strongest = {name: over_all_bursts(own) for name, own in bursts.items()}
-    members = [one for one in chosen.members if one.shaking.position] if chosen and _is_borne_out(chosen) else []
-    rows = station_peaks((found[one.shaking.id][0].peaks, one.why, one.late_s, one.heard) for one in members)
+    members = [one for one in chosen.members if one.detection.position] if chosen and _is_borne_out(chosen) else []
+    rows = station_peaks((found[one.detection.id][0].peaks, one.why, one.late_s, one.heard) for one in members)
     in_it = {peaks.station.id: _beside(peaks, strongest[peaks.station.id]) for peaks in rows}
     elsewhere = {one.station for each in earthquakes if _is_borne_out(each) for one in _shaken(each)}
 

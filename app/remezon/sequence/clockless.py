@@ -10,7 +10,7 @@ from remezon.domain.notices import Notice, notice
 from remezon.domain.places import Places, Position
 from remezon.sequence.clocks import TOGETHER_S
 from remezon.sequence.drafts import Draft
-from remezon.sequence.values import Member, Origin, Shaking, Why
+from remezon.sequence.values import Detection, Member, Origin, Why
 from remezon.source.window import NEIGHBOURS_KM, explains
 
 _RUPTURE_KM = 400.0  # from the epicentre to the nearest corner
@@ -47,7 +47,7 @@ def rupture_home(ruptures: Sequence[Rupture], file: Beside, located: Sequence[tu
     return max(ranked)[-1] if ranked else None
 
 
-def place_timeless_origins(drafts: list[Draft], shakings: Sequence[Shaking]) -> None:
+def place_timeless_origins(drafts: list[Draft], detections: Sequence[Detection]) -> None:
     """A header may give a hypocentre and no time. It is of the strongest unlocated earthquake that came with it.
 
     If none of its records can be used, they still say when it was.
@@ -64,20 +64,20 @@ def place_timeless_origins(drafts: list[Draft], shakings: Sequence[Shaking]) -> 
             drafts[max(hosts)[1]].origins = draft.origins
             drafts.remove(draft)
         else:
-            own = (one for one in shakings if _came_with(origin, one) and explains(origin.event, one.position))
+            own = (one for one in detections if _came_with(origin, one) and explains(origin.event, one.position))
             draft.recorded_s = min((one.heard_s[0] for one in own if one.heard_s and not one.usable), default=None)
 
 
-def _came_with(origin: Origin, shaking: Shaking) -> bool:
-    return shaking.folder == origin.folder and abs(shaking.arrived_s - origin.arrived_s) < TOGETHER_S
+def _came_with(origin: Origin, detection: Detection) -> bool:
+    return detection.folder == origin.folder and abs(detection.arrived_s - origin.arrived_s) < TOGETHER_S
 
 
-def place_clockless(drafts: list[Draft], shakings: Sequence[Shaking]) -> None:
+def place_clockless(drafts: list[Draft], detections: Sequence[Detection]) -> None:
     """Each file's rows stay together. Those that no earthquake takes are added to `drafts` as one of their own."""
     by_source = defaultdict(list)
-    for shaking in shakings:
-        by_source[shaking.source].append(shaking)
-    folders = {draft: _folders(draft) for draft in drafts} if shakings else {}
+    for detection in detections:
+        by_source[detection.source].append(detection)
+    folders = {draft: _folders(draft) for draft in drafts} if detections else {}
     # The usable go first, so that the others find an earthquake to be listed in.
     for rows in sorted(by_source.values(), key=lambda rows: (not _placed(rows), rows[0].folder, rows[0].source)):
         beside = [draft for draft in drafts if rows[0].folder in folders[draft]]
@@ -89,26 +89,26 @@ def place_clockless(drafts: list[Draft], shakings: Sequence[Shaking]) -> None:
             folders[host] = _folders(host)
 
 
-def _placed(rows: Sequence[Shaking]) -> bool:
+def _placed(rows: Sequence[Detection]) -> bool:
     return any(row.usable and row.position for row in rows)
 
 
 def _folders(draft: Draft) -> set[str]:
-    return {*(origin.folder for origin in draft.origins), *(one.shaking.folder for one in draft.members)} - {""}
+    return {*(origin.folder for origin in draft.origins), *(one.detection.folder for one in draft.members)} - {""}
 
 
-def _likeliest(drafts: Sequence[Draft], rows: Sequence[Shaking], folders: dict[Draft, set[str]]) -> Draft | None:
+def _likeliest(drafts: Sequence[Draft], rows: Sequence[Detection], folders: dict[Draft, set[str]]) -> Draft | None:
     first, stations = rows[0], {row.station for row in rows}
     positions = [row.position for row in rows if row.position]
     centre, ranked = Places.of(positions).centre() if positions else None, []
     for number, draft in enumerate(drafts):
         in_folder = first.folder in folders[draft]
-        arrivals_s = [*(one.arrived_s for one in draft.origins), *(one.shaking.arrived_s for one in draft.members)]
+        arrivals_s = [*(one.arrived_s for one in draft.origins), *(one.detection.arrived_s for one in draft.members)]
         apart_s = min(abs(time_s - first.arrived_s) for time_s in arrivals_s)
         elsewhere = bool(first.folder) and any(origin.folder for origin in draft.origins)
         if draft.withdrawn or not (in_folder or (apart_s < TOGETHER_S and not elsewhere)):
             continue
-        if any(one.shaking.station in stations for one in draft.members):  # a station reports once
+        if any(one.detection.station in stations for one in draft.members):  # a station reports once
             continue
         if centre is None or (place := draft.place) is None:
             near = in_folder

@@ -10,7 +10,7 @@ from remezon.domain.arrays import Indices
 from remezon.domain.defects import Defect, Finding
 from remezon.sequence.bursts import Bursts
 from remezon.sequence.drafts import Draft
-from remezon.sequence.values import Member, Shaking, Why
+from remezon.sequence.values import Detection, Member, Why
 
 CLOCK_ERROR_S = 300.0  # a clock that is off by more, and not by a time zone, could be of any earthquake
 ZONE_STEP_S, MOST_ZONE_S = 1800.0, 14 * 3600.0
@@ -29,10 +29,10 @@ def clock_fault(late_s: float) -> Finding:
     return Defect.CLOCK_UNSET.found() if late_s < -UNSET_CLOCK_S else Defect.OTHER_EARTHQUAKE.found(hours=late_s / 3600)
 
 
-def could_be_misdated(shaking: Shaking, time_s: float, arrived_s: float) -> bool:
+def could_be_misdated(detection: Detection, time_s: float, arrived_s: float) -> bool:
     """Whether an earthquake of this time, which came at that one, is worth offering the shaking to."""
-    defect = clock_fault((shaking.peak_s or 0.0) - time_s).defect
-    came_together = abs(shaking.arrived_s - arrived_s) < TOGETHER_S
+    defect = clock_fault((detection.peak_s or 0.0) - time_s).defect
+    came_together = abs(detection.arrived_s - arrived_s) < TOGETHER_S
     return came_together if defect is Defect.CLOCK_UNSET else defect is not Defect.OTHER_EARTHQUAKE
 
 
@@ -50,15 +50,17 @@ def adoptions(drafts: Sequence[Draft], among: Bursts, strays: Indices) -> dict[i
     A clock that was right for half of the earthquakes is not wrong for the others.
     """
     offers = [offer for draft in drafts for offer in _offers(draft, strays, among)] if len(strays) else []
-    shaken = [{one.shaking.station for one in draft.members} for draft in drafts if len(draft.members) > 1]
+    shaken = [{one.detection.station for one in draft.members} for draft in drafts if len(draft.members) > 1]
     on_time = Counter(station for stations in shaken for station in stations)
     trusted = {station for station, count in on_time.items() if 2 * count >= len(shaken)}
-    offers = [each for each in offers if each.member.why is Why.ODD_SIZE or each.member.shaking.station not in trusted]
-    votes = Counter((offer.member.shaking.station, offer.zone_s) for offer in offers if offer.zone_s)
+    offers = [
+        each for each in offers if each.member.why is Why.ODD_SIZE or each.member.detection.station not in trusted
+    ]
+    votes = Counter((offer.member.detection.station, offer.zone_s) for offer in offers if offer.zone_s)
     zones = {station: zone_s for (station, zone_s), _ in reversed(votes.most_common())}  # a clock keeps one zone
     by_burst = defaultdict(list)
     for offer in offers:
-        if offer.zone_s in (0, zones.get(offer.member.shaking.station)):
+        if offer.zone_s in (0, zones.get(offer.member.detection.station)):
             by_burst[offer.burst].append(offer)
     served, adopted = set[tuple[Draft, int]](), {}
     for burst in sorted(by_burst, key=lambda burst: -among.ln_pga[burst]):
@@ -74,7 +76,7 @@ def adoptions(drafts: Sequence[Draft], among: Bursts, strays: Indices) -> dict[i
 def _offers(draft: Draft, strays: Indices, among: Bursts) -> list[_Offer]:
     if draft.front is None:
         return []
-    present, model = {member.shaking.station for member in draft.members}, draft.front.model
+    present, model = {member.detection.station for member in draft.members}, draft.front.model
     lacking = np.array([name not in present for name in among.station_names])
     misfit = draft.front.misfit(among, strays[lacking[among.station[strays]]])
     allowed_s, off_s = _SIGMAS * (misfit.sigma_s + 1), np.abs(misfit.late_s)
@@ -87,11 +89,11 @@ def _offers(draft: Draft, strays: Indices, among: Bursts) -> list[_Offer]:
     expected = among.ln_pga[misfit.bursts] - misfit.ln_ratio > np.log(model.least_gal)
     offers = []
     for n in np.flatnonzero(expected & (timely | sized & (in_zone | unset | (off_s < CLOCK_ERROR_S)))):
-        shaking = among.shakings[misfit.bursts[n]]
-        if unset[n] and all(abs(one.shaking.arrived_s - shaking.arrived_s) > TOGETHER_S for one in draft.members):
+        detection = among.detections[misfit.bursts[n]]
+        if unset[n] and all(abs(one.detection.arrived_s - detection.arrived_s) > TOGETHER_S for one in draft.members):
             continue
         why = Why.ODD_SIZE if timely[n] else Why.WRONG_CLOCK
         rank = abs(misfit.late_s[n] - zones[n]) if timely[n] or in_zone[n] else CLOCK_ERROR_S
-        member = Member(shaking, why, float(misfit.late_s[n]), float(np.exp(misfit.ln_ratio[n])))
+        member = Member(detection, why, float(misfit.late_s[n]), float(np.exp(misfit.ln_ratio[n])))
         offers.append(_Offer(int(misfit.bursts[n]), float(rank), zones[n] * in_zone[n], draft, member))
     return offers

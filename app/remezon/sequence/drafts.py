@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from remezon.domain.places import Places, Position
 from remezon.sequence.fronts import Front
-from remezon.sequence.values import Member, Origin, Shaking, Why
+from remezon.sequence.values import Detection, Member, Origin, Why
 
 
 @dataclass(eq=False)
@@ -18,8 +18,8 @@ class Draft:
     recorded_s: float | None = None  # when its records begin, for one that nothing else dates
 
     @property
-    def strongest(self) -> Shaking | None:
-        usable = (member.shaking for member in self.members if member.shaking.usable and member.shaking.position)
+    def strongest(self) -> Detection | None:
+        usable = (member.detection for member in self.members if member.detection.usable and member.detection.position)
         return max(usable, key=lambda one: (one.pga_gal or 0, one.station), default=None)
 
     @property
@@ -36,5 +36,5 @@ class Draft:
             return self.origins[0].event.time_s
         if self.front and not self.origins:
             return round(self.front.time_s, 1)
-        timely = (member.shaking for member in self.members if member.why is not Why.WRONG_CLOCK)
+        timely = (member.detection for member in self.members if member.why is not Why.WRONG_CLOCK)
         return min((one.peak_s for one in timely if one.usable and one.peak_s is not None), default=self.recorded_s)

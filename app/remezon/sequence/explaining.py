@@ -17,13 +17,13 @@ from remezon.sequence.mislocated import host_of, outshaking
 from remezon.sequence.proposing import claims_of_origins, claims_of_stations, front_of
 from remezon.sequence.reuniting import reunited
 from remezon.sequence.rulings import apply_rulings, false_alarms, silenced
-from remezon.sequence.values import Earthquake, Member, Origin, Ruling, Shaking, Why
+from remezon.sequence.values import Detection, Earthquake, Member, Origin, Ruling, Why
 from remezon.sequence.witnesses import Listeners, bystanders, confirmation_of, with_what_was_heard
 from remezon.source.model import MODEL, Model
 
 
 def explain(
-    shakings: Sequence[Shaking],
+    detections: Sequence[Detection],
     origins: Sequence[Origin],
     rulings: Sequence[Ruling],
     model: Model = MODEL,
@@ -34,11 +34,13 @@ def explain(
 
     `one_is_enough` lets a single station confirm. Drills and real data must come in separate calls.
     """
-    timed, untimed = list[Shaking](), list[Shaking]()
-    for shaking in shakings:
-        (timed if shaking.peak_s is not None and shaking.position and shaking.pga_gal else untimed).append(shaking)
+    timed, untimed = list[Detection](), list[Detection]()
+    for detection in detections:
+        (timed if detection.peak_s is not None and detection.position and detection.pga_gal else untimed).append(
+            detection
+        )
     untimed.sort(key=lambda one: (one.station, one.heard_s or (0, 0), one.id))
-    among, listeners, mute = Bursts(timed), Listeners(shakings), silenced(rulings)
+    among, listeners, mute = Bursts(timed), Listeners(detections), silenced(rulings)
     reports = agreeing([origin for origin in origins if not origin.withdrawn and origin.id not in mute])
 
     drafts, owners = _drafts_with_the_mislocated(reports, among, listeners, model)
@@ -51,10 +53,10 @@ def explain(
     place_timeless_origins(drafts, untimed)
     withdrawn = false_alarms(rulings)
     place_clockless(drafts, [one for one in untimed if one.heard_s is None and one.id not in withdrawn])
-    apply_rulings(drafts, rulings, shakings, origins)
+    apply_rulings(drafts, rulings, detections, origins)
     drafts = [draft for draft in drafts if draft.origins or draft.strongest]
-    placed = {member.shaking.id for draft in drafts for member in draft.members}
-    unexplained = [one for one in (*untimed, *among.shakings) if one.id not in placed]
+    placed = {member.detection.id for draft in drafts for member in draft.members}
+    unexplained = [one for one in (*untimed, *among.detections) if one.id not in placed]
     earthquakes = [_finished(draft, unexplained, listeners, model, one_is_enough) for draft in drafts]
     return sorted(earthquakes, key=lambda one: (one.time_s or 0.0, len(one.members)))
 
@@ -114,7 +116,7 @@ def _pays_for_itself(claim: Claim, among: Bursts, listeners: Listeners) -> bool:
         return True
     clear = len(bursts) >= model.stations_for_unfelt and among.share_of_wake(strongest) > model.coda_share
     enough = clear or among.ln_pga[strongest] > np.log(model.felt_gal)
-    return enough and not listeners.contradict([among.shakings[burst] for burst in bursts.tolist()], model)
+    return enough and not listeners.contradict([among.detections[burst] for burst in bursts.tolist()], model)
 
 
 def _owners(claims: Sequence[Claim], among: Bursts) -> Indices:
@@ -131,11 +133,11 @@ def _owners(claims: Sequence[Claim], among: Bursts) -> Indices:
 
 
 def _draft_of(claim: Claim, own: Indices, among: Bursts) -> Draft:
-    front, taken, shakings = claim.front, claim.taken, among.shakings
+    front, taken, detections = claim.front, claim.taken, among.detections
     why = Why.FITS_ORIGIN if front.origins else Why.FITS_NEIGHBOURS
     fits = zip(taken.bursts.tolist(), taken.late_s.tolist(), np.exp(taken.ln_ratio).tolist(), strict=True)
-    members = [Member(shakings[burst], why, late_s, ratio) for burst, late_s, ratio in fits]
-    members += [Member(shakings[burst], Why.SAME_SHAKING) for burst in np.setdiff1d(own, taken.bursts).tolist()]
+    members = [Member(detections[burst], why, late_s, ratio) for burst, late_s, ratio in fits]
+    members += [Member(detections[burst], Why.SAME_SHAKING) for burst in np.setdiff1d(own, taken.bursts).tolist()]
     return Draft(list(front.origins), with_what_was_heard(members, front) if members else [], front)
 
 
@@ -146,19 +148,19 @@ def _lone_drafts(left: Indices, among: Bursts, model: Model, one_is_enough: bool
     """
     drafts, unseen = list[Draft](), set(left.tolist())
     for burst in sorted(unseen, key=lambda burst: -among.ln_pga[burst]):
-        one, least_share = among.shakings[burst], model.coda_share if one_is_enough else 0.5
+        one, least_share = among.detections[burst], model.coda_share if one_is_enough else 0.5
         newsworthy = one.usable and (one_is_enough or not one.low_cost) and (one.pga_gal or 0) >= model.least_gal
         if burst in unseen and newsworthy and among.share_of_wake(burst) >= least_share:
             near, reach_s = among.around(burst), P_LEAD_WIDTHS * one.width_s + 2
             since_s = among.peak_s[near] - among.peak_s[burst]
             own = unseen.intersection(near[(since_s > -reach_s) & (since_s < reach_s / 2)].tolist())
-            drafts.append(Draft(members=[Member(among.shakings[n], Why.ALONE) for n in sorted(own)]))
+            drafts.append(Draft(members=[Member(among.detections[n], Why.ALONE) for n in sorted(own)]))
             unseen -= own
     return drafts
 
 
 def _finished(
-    draft: Draft, unexplained: Sequence[Shaking], listeners: Listeners, model: Model, one_is_enough: bool
+    draft: Draft, unexplained: Sequence[Detection], listeners: Listeners, model: Model, one_is_enough: bool
 ) -> Earthquake:
     confirmation, place = confirmation_of(draft, listeners, model, one_is_enough), draft.place
     assert place is not None

@@ -10,14 +10,14 @@ from remezon.sequence.values import Earthquake, Why
 class Homes(NamedTuple):
     """The event that each shaking and each origin was last in."""
 
-    shakings: Mapping[int, str]
+    detections: Mapping[int, str]
     origins: Mapping[int, str]
 
 
 def former_events(earthquake: Earthquake, homes: Homes) -> Counter[str]:
     """How much of the earthquake each event held. An origin weighs more than any number of stations."""
-    shakings = (member.shaking.id for member in earthquake.members if member.why != Why.WAS_RECORDING)
-    shares = Counter(homes.shakings[each] for each in shakings if each in homes.shakings)
+    detections = (member.detection.id for member in earthquake.members if member.why != Why.WAS_RECORDING)
+    shares = Counter(homes.detections[each] for each in detections if each in homes.detections)
     for origin in earthquake.origins:
         if origin.id in homes.origins:
             shares[homes.origins[origin.id]] += 10**6

@@ -11,7 +11,7 @@ from remezon.domain.places import Places
 from remezon.sequence.agencies import are_rivals
 from remezon.sequence.bursts import Bursts
 from remezon.sequence.drafts import Draft
-from remezon.sequence.values import Origin, Shaking
+from remezon.sequence.values import Detection, Origin
 from remezon.source.contradiction import is_outshaken
 from remezon.source.model import Model
 
@@ -20,7 +20,7 @@ MOST_KM = 700.0
 MOST_S = 75.0  # a place that is off by 450 km is made up for by this much in the time
 
 
-def outshaking(report: Sequence[Origin], among: Bursts, model: Model) -> Shaking | None:
+def outshaking(report: Sequence[Origin], among: Bursts, model: Model) -> Detection | None:
     """The strongest burst of its time, if the stations recorded far more than a large origin could give them."""
     event = report[0].event
     if event.time_s is None or (event.magnitude or 0) < LEAST_MAGNITUDE:
@@ -30,12 +30,12 @@ def outshaking(report: Sequence[Origin], among: Bursts, model: Model) -> Shaking
     near = near[Places.at_points(among.xyz_km[near]).km_from(event.epicentre) < MOST_KM]
     near = near[among.best_of_each_station(near, among.ln_pga[near])]
     outshaken = is_outshaken(event, Places.at_points(among.xyz_km[near]), np.exp(among.ln_pga[near]), model)
-    return among.shakings[near[0]] if outshaken else None
+    return among.detections[near[0]] if outshaken else None
 
 
-def host_of(report: Sequence[Origin], burst: Shaking, drafts: Sequence[Draft]) -> Draft | None:
+def host_of(report: Sequence[Origin], burst: Detection, drafts: Sequence[Draft]) -> Draft | None:
     """The earthquake that holds that burst, if it is large and began at about the origin's time."""
-    draft = next((each for each in drafts if any(member.shaking is burst for member in each.members)), None)
+    draft = next((each for each in drafts if any(member.detection is burst for member in each.members)), None)
     if draft is None or draft.front is None or not draft.front.lasts_s:
         return None
     timely = abs((report[0].event.time_s or 0) - draft.front.time_s) < MOST_S

@@ -11,7 +11,7 @@ from remezon.domain.places import Places
 from remezon.sequence.bursts import Bursts
 from remezon.sequence.fronts import Claim, Front, Misfit, covered_by, middle, settled
 from remezon.sequence.values import Origin
-from remezon.source.locating import ROUGH, Sighting, locate
+from remezon.source.locating import ROUGH, Pick, locate
 from remezon.source.model import Model, rupture_s
 from remezon.source.window import NEIGHBOURS_KM, recordable_km
 
@@ -125,8 +125,8 @@ def _partners(seed: int, among: Bursts, free: Bools, model: Model) -> Indices:
 
 
 def _claim_of(partners: Indices, among: Bursts, free: Bools, model: Model) -> Claim:
-    sightings = [_sighting(burst, among, free) for burst in partners.tolist()]
-    found = locate(sightings, replace(model, b_value=model.b_value_for_fronts), effort=ROUGH).estimate
+    picks = [_pick(burst, among, free) for burst in partners.tolist()]
+    found = locate(picks, replace(model, b_value=model.b_value_for_fronts), effort=ROUGH).estimate
     assert found.time_s is not None
     hypocentre = Places.of([found.epicentre]).xyz_km[0], found.depth_km.median
     front = Front(
@@ -141,10 +141,10 @@ def _claim_of(partners: Indices, among: Bursts, free: Bools, model: Model) -> Cl
     return settled(front, near, start, free, among)
 
 
-def _sighting(burst: int, among: Bursts, free: Bools) -> Sighting:
+def _pick(burst: int, among: Bursts, free: Bools) -> Pick:
     """Its onset is that of its P waves, unless those are another earthquake's."""
-    one, leader = among.shakings[burst], among.leader[burst]
+    one, leader = among.detections[burst], among.leader[burst]
     assert one.position and one.pga_gal and one.peak_s
-    onset_s = among.shakings[leader].onset_s if free[leader] else one.onset_s
+    onset_s = among.detections[leader].onset_s if free[leader] else one.onset_s
     times = onset_s, one.peak_s, one.width_s, min(among.until_s[burst], one.peak_s + _LONG_AFTER_S)
-    return Sighting(one.position, one.pga_gal, None, *times, one.lower_bound, one.unfinished)
+    return Pick(one.position, one.pga_gal, None, *times, one.lower_bound, one.unfinished)

@@ -4,33 +4,33 @@ from collections.abc import Sequence
 
 from remezon.sequence.agencies import ranked
 from remezon.sequence.drafts import Draft
-from remezon.sequence.values import Act, Anchor, Member, Origin, Ruling, Shaking, Why
+from remezon.sequence.values import Act, Anchor, Detection, Member, Origin, Ruling, Why
 
 
 def silenced(rulings: Sequence[Ruling]) -> set[int]:
     """The origins that claim no shaking: withdrawn ones, and an operator's for an event that has its stations."""
     withdrawn = (ruling.anchor.origins for ruling in rulings if ruling.act == Act.WITHDRAW)
-    given = (ruling.other.origins for ruling in rulings if ruling.act == Act.LOCATE and ruling.anchor.shakings)
+    given = (ruling.other.origins for ruling in rulings if ruling.act == Act.LOCATE and ruling.anchor.detections)
     return set().union(*withdrawn, *given)
 
 
 def apply_rulings(
-    drafts: list[Draft], rulings: Sequence[Ruling], shakings: Sequence[Shaking], origins: Sequence[Origin]
+    drafts: list[Draft], rulings: Sequence[Ruling], detections: Sequence[Detection], origins: Sequence[Origin]
 ) -> None:
-    known = {one.id: one for one in shakings} if rulings else {}
+    known = {one.id: one for one in detections} if rulings else {}
     standing = {one.id: one for one in origins if not one.withdrawn}
 
     def gathered(anchor: Anchor, into: Draft | None = None) -> Draft:
         """The earthquake that holds most of what the operator saw, with the rest of that moved into it."""
         into = into or _holder(drafts, anchor) or Draft()
-        _move(drafts, [known[n] for n in sorted(anchor.shakings) if n in known], into)
+        _move(drafts, [known[n] for n in sorted(anchor.detections) if n in known], into)
         _move_origins(drafts, [standing[n] for n in sorted(anchor.origins) if n in standing], into)
         return into
 
     for ruling in sorted(rulings, key=lambda ruling: ruling.id):
         if ruling.act == Act.SPLIT:
             later = _later(_holder(drafts, ruling.other), ruling.after_s)
-            draft = gathered(ruling.anchor._replace(shakings=ruling.anchor.shakings | later), Draft(vouched=True))
+            draft = gathered(ruling.anchor._replace(detections=ruling.anchor.detections | later), Draft(vouched=True))
         elif ruling.act == Act.WITHDRAW and _swept_up(ruling.anchor, _holder(drafts, ruling.anchor)):
             draft = gathered(ruling.anchor, Draft())
         else:
@@ -51,7 +51,7 @@ def apply_rulings(
 
 def _holder(drafts: Sequence[Draft], anchor: Anchor) -> Draft | None:
     def share(draft: Draft) -> tuple[int, int]:
-        held = sum(member.shaking.id in anchor.shakings for member in draft.members)
+        held = sum(member.detection.id in anchor.detections for member in draft.members)
         return held, sum(origin.id in anchor.origins for origin in draft.origins)
 
     best = max(drafts, key=share, default=None)
@@ -59,9 +59,9 @@ def _holder(drafts: Sequence[Draft], anchor: Anchor) -> Draft | None:
 
 
 def false_alarms(rulings: Sequence[Ruling]) -> set[int]:
-    """The shakings of the withdrawn events that had no origin."""
+    """The detections of the withdrawn events that had no origin."""
     return set().union(
-        *(each.anchor.shakings for each in rulings if each.act == Act.WITHDRAW and not each.anchor.origins)
+        *(each.anchor.detections for each in rulings if each.act == Act.WITHDRAW and not each.anchor.origins)
     )
 
 
@@ -69,22 +69,22 @@ def _swept_up(anchor: Anchor, holder: Draft | None) -> bool:
     """One station's false alarm must not take down an earthquake that it later falls into."""
     if holder is None or anchor.origins:
         return False
-    stations = {member.shaking.station for member in holder.members if member.shaking.id in anchor.shakings}
-    others = holder.origins or any(member.shaking.station not in stations for member in holder.members)
+    stations = {member.detection.station for member in holder.members if member.detection.id in anchor.detections}
+    others = holder.origins or any(member.detection.station not in stations for member in holder.members)
     return len(stations) == 1 and bool(others)
 
 
 def _later(draft: Draft | None, after_s: float | None) -> frozenset[int]:
     if draft is None or after_s is None:
         return frozenset()
-    return frozenset(one.shaking.id for one in draft.members if (one.shaking.peak_s or -1e12) >= after_s)
+    return frozenset(one.detection.id for one in draft.members if (one.detection.peak_s or -1e12) >= after_s)
 
 
-def _move(drafts: list[Draft], shakings: Sequence[Shaking], into: Draft) -> None:
-    moving = {one.id for one in shakings} - {member.shaking.id for member in into.members}
+def _move(drafts: list[Draft], detections: Sequence[Detection], into: Draft) -> None:
+    moving = {one.id for one in detections} - {member.detection.id for member in into.members}
     for draft in drafts if moving else ():
-        draft.members = [member for member in draft.members if member.shaking.id not in moving]
-    into.members += [Member(one, Why.RULED) for one in shakings if one.id in moving]
+        draft.members = [member for member in draft.members if member.detection.id not in moving]
+    into.members += [Member(one, Why.RULED) for one in detections if one.id in moving]
     if into not in drafts:
         drafts.append(into)
 

@@ -1,4 +1,4 @@
-"""From an earthquake's shakings to one row of peaks for each station."""
+"""From an earthquake's detections to one row of peaks for each station."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence

@@ -10,10 +10,10 @@ from remezon.domain.measure import PGA
 from remezon.domain.places import Position
 
 if TYPE_CHECKING:  # every process needs these values, and few need SciPy
-    from remezon.motion.shakings import Measurement
+    from remezon.motion.detections import Measurement
 
 
-class Shaking(NamedTuple):
+class Detection(NamedTuple):
     """One burst at one station. A table's row has no times, and a record that shows nothing has no `peak_s`."""
 
     id: int
@@ -33,9 +33,12 @@ class Shaking(NamedTuple):
     arrived_s: float = 0.0
     onset_s: float | None = None
     low_cost: bool = False
+    duration_s: float | None = None  # the significant one
+    frequency_hz: float | None = None  # the central one, around the peak
+    purity: float | None = None  # the share of the power around the peak that one tone holds
 
     @classmethod
-    def of(cls, number: int, found: "Measurement", span_s: tuple[float, float] | None, **whence: Any) -> "Shaking":
+    def of(cls, number: int, found: "Measurement", span_s: tuple[float, float] | None, **whence: Any) -> "Detection":
         """`span_s` is the record's, for one that shows no burst."""
         peaks, timing = found
         return cls(
@@ -51,6 +54,9 @@ class Shaking(NamedTuple):
             peaks.unfinished,
             onset_s=peaks.onset_s,
             low_cost=peaks.has(Defect.LOW_COST),
+            duration_s=peaks.duration_5_95_s,
+            frequency_hz=timing.frequency_hz if timing else None,
+            purity=timing.purity if timing else None,
             **whence,
         )
 
@@ -88,7 +94,7 @@ class Act(StrEnum):
 class Anchor(NamedTuple):
     """What an earthquake was made of when an operator pointed at it."""
 
-    shakings: frozenset[int] = frozenset()
+    detections: frozenset[int] = frozenset()
     origins: frozenset[int] = frozenset()
 
 
@@ -104,7 +110,17 @@ class Ruling:
     name: str
     anchor: Anchor
     other: Anchor = NOTHING
-    after_s: float | None = None  # a split takes the shakings from this time on, those that come later too
+    after_s: float | None = None  # a split takes the detections from this time on, those that come later too
+
+
+class Cause(IntEnum):
+    """What can shake a station."""
+
+    EARTHQUAKE = 0
+    DISTANT_EARTHQUAKE = 1
+    AIR_WAVE = 2  # a blast, thunder or a sonic boom
+    NETWORK_FAULT = 3  # a calibration or an electrical glitch, at many stations at once
+    STATION_FAULT = 4  # a knock, a lorry, or a fault of one sensor
 
 
 class Why(StrEnum):
@@ -130,7 +146,7 @@ class Heard(IntEnum):
 
 
 class Member(NamedTuple):
-    shaking: Shaking
+    detection: Detection
     why: Why
     late_s: float | None = None  # after the time that the earthquake's other stations give
     ratio: float | None = None  # over the size that they give
@@ -141,12 +157,15 @@ class Confirmation(StrEnum):
     ORIGIN = "origin"
     STATIONS = "stations"
     OPERATOR = "operator"
-    ONE_STATION = "one_station"  # these two are the want of any
+    ONE_STATION = "one_station"  # from here on, what it was taken for instead
     NEIGHBOURS_QUIET = "neighbours_quiet"
+    DISTANT_EARTHQUAKE = "distant_earthquake"
+    AIR_WAVE = "air_wave"
+    NETWORK_FAULT = "network_fault"
 
     @property
     def holds(self) -> bool:
-        return self not in (Confirmation.ONE_STATION, Confirmation.NEIGHBOURS_QUIET)
+        return self in (Confirmation.ORIGIN, Confirmation.STATIONS, Confirmation.OPERATOR)
 
 
 @dataclass(frozen=True)
@@ -166,5 +185,5 @@ class Earthquake:
     @property
     def undated(self) -> bool:
         """Records and origins that give no time are of the past. Only a table of peaks is dated by its arrival."""
-        recorded = (member.shaking.source.startswith("record") for member in self.members)
+        recorded = (member.detection.source.startswith("record") for member in self.members)
         return self.time_s is None and (bool(self.origins) or any(recorded))

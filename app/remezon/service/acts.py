@@ -16,7 +16,7 @@ from remezon.store import codec
 from remezon.store.database import Connection
 from remezon.store.earthquakes import cautions, events, sequence
 from remezon.store.earthquakes.sequence import News
-from remezon.store.evidence import origins, shakings
+from remezon.store.evidence import detections, origins
 from remezon.store.rows import EventRow, EventState, OriginRank, OriginState
 from remezon.store.service import Service
 from remezon.store.tables import peaks
@@ -76,10 +76,11 @@ class Operator:
         self._rule(into, Act.MERGE, sequence.anchor_of(self._connection, event_id), event_id)
 
     def split(self, event: EventRow, after_s: float | None, stations: Collection[str]) -> str:
-        """The shakings from a time on, or of some stations, or both, become a new event. Returns its id."""
+        """The detections from a time on, or of some stations, or both, become a new event. Returns its id."""
         whole = sequence.anchor_of(self._connection, event.id)
         own = [
-            each.shaking for each in shakings.where(self._connection, event.simulated, peaks.c.id.in_(whole.shakings))
+            each.detection
+            for each in detections.where(self._connection, event.simulated, peaks.c.id.in_(whole.detections))
         ]
         chosen = [one for one in own if not stations or one.station in stations]
         chosen = [one for one in chosen if after_s is None or (one.peak_s or -1e12) >= after_s]
@@ -96,9 +97,9 @@ class Operator:
         )
         events.update(self._connection, new, excluded=event.excluded, known_s=event.known_s)
         part = Anchor(frozenset(one.id for one in chosen))
-        remainder = whole._replace(shakings=whole.shakings - part.shakings)
+        remainder = whole._replace(detections=whole.detections - part.detections)
         sequence.add_ruling(self._connection, new, Act.SPLIT, part, remainder, None if stations else after_s)
-        sequence.rehome(self._connection, dict.fromkeys(part.shakings, (new, False)), {})
+        sequence.rehome(self._connection, dict.fromkeys(part.detections, (new, False)), {})
         self._explain(event.id, new)
         if not all(sequence.has_stations(self._connection, each) for each in (event.id, new)):
             raise RemezonError(notice("nothing_to_split"))

@@ -45,16 +45,19 @@ def _explained(
     if (window := sequence.load(connection, news, drill, service.settings.event_feeds)) is None:
         return None
     one_is_enough = service.settings.confirm_stations == 1
-    earthquakes = explain(window.shakings, window.origins, window.rulings, service.model, one_is_enough=one_is_enough)
+    earthquakes = explain(window.detections, window.origins, window.rulings, service.model, one_is_enough=one_is_enough)
     placed = {
-        one.shaking.id for each in earthquakes for one in each.members if one.why not in (Why.ALONE, Why.WAS_RECORDING)
+        one.detection.id
+        for each in earthquakes
+        for one in each.members
+        if one.why not in (Why.ALONE, Why.WAS_RECORDING)
     }
-    alone = [one for one in window.shakings if one.id in news.shakings and one.id not in placed and one.peak_s]
+    alone = [one for one in window.detections if one.id in news.detections and one.id not in placed and one.peak_s]
     if alone and not widened:
         near = sequence.events_near(connection, drill, alone)
         hosts = {event_id for event_id, *when in near if any(could_be_misdated(one, *when) for one in alone)}
-        if hosts - set(window.homes.shakings.values()):
-            wider = News(news.arrived_s, news.shakings, news.origins, news.events | hosts)
+        if hosts - set(window.homes.detections.values()):
+            wider = News(news.arrived_s, news.detections, news.origins, news.events | hosts)
             return _explained(connection, service, wider, drill, widened=True)
     return window, earthquakes
 
@@ -63,14 +66,14 @@ class _Saver:
     def __init__(self, connection: Connection, news: News, drill: bool, actor: str, window: Window) -> None:
         self._connection, self._news, self._drill, self._actor, self._window = connection, news, drill, actor, window
         homes = window.homes
-        self._events = events.named(connection, {*homes.shakings.values(), *homes.origins.values(), *news.events})
+        self._events = events.named(connection, {*homes.detections.values(), *homes.origins.values(), *news.events})
 
     def save(self, earthquakes: Sequence[Earthquake]) -> dict[str, str]:
         """Returns the events that may have been left empty, each with the one that took most of it, if any."""
         window, homes = self._window, self._window.homes
         published = {event.id for event in self._events.values() if event.map_version}
         everyone = list(zip(earthquakes, identified(earthquakes, homes, published), strict=True))
-        former = {homes.shakings[n] for n in window.touched.shakings if n in homes.shakings}
+        former = {homes.detections[n] for n in window.touched.detections if n in homes.detections}
         former |= {homes.origins[n] for n in window.touched.origins if n in homes.origins}
         former |= {
             event_id for each, _ in everyone if self._is_touched(each) for event_id in former_events(each, homes)
@@ -87,9 +90,9 @@ class _Saver:
         return {old: successors.get(old, "") for old in former - {event_id for _, event_id in saved}}
 
     def _is_touched(self, earthquake: Earthquake) -> bool:
-        shakings, origins = self._window.touched
-        own = (member.shaking.id for member in earthquake.members if member.why != Why.WAS_RECORDING)
-        return any(origin.id in origins for origin in earthquake.origins) or not shakings.isdisjoint(own)
+        detections, origins = self._window.touched
+        own = (member.detection.id for member in earthquake.members if member.why != Why.WAS_RECORDING)
+        return any(origin.id in origins for origin in earthquake.origins) or not detections.isdisjoint(own)
 
     def _save(self, earthquake: Earthquake, event_id: str | None, roll: list[Entry]) -> str:
         connection, news, origin = self._connection, self._news, earthquake.origin
@@ -108,7 +111,7 @@ class _Saver:
             events.log_change(connection, event_id, "origin_deleted", self._actor, agency_id=event.origin["id"])
         self._set_state(event, earthquake.withdrawn)
         same_members = [(each[:2], each.heard) for each in entries] == [(each[:2], each.heard) for each in roll]
-        if values or not same_members or not news.shakings.isdisjoint(entry.shaking_id for entry in entries):
+        if values or not same_members or not news.detections.isdisjoint(entry.detection_id for entry in entries):
             if values.keys() & {"time_s", "undated"}:
                 self._redate(event._replace(**values))  # type: ignore[arg-type]
             events.update_family(connection, event_id, **values, arrived_s=news.arrived_s)
@@ -132,18 +135,18 @@ class _Saver:
             events.set_withdrawn(self._connection, event.id, withdrawn, self._actor)
 
     def _rehome(self, saved: list[tuple[Earthquake, str]], everyone: list[tuple[Earthquake, str | None]]) -> None:
-        window, elsewhere = self._window, {one.shaking.id for each, _ in everyone for one in each.members}
+        window, elsewhere = self._window, {one.detection.id for each, _ in everyone for one in each.members}
         homes: dict[int, tuple[str | None, bool]] = {
             one.id: (None, one.usable and one.peak_s is not None)
-            for one in window.shakings
-            if one.id in window.touched.shakings and one.id not in elsewhere
+            for one in window.detections
+            if one.id in window.touched.detections and one.id not in elsewhere
         }
         for earthquake, event_id in saved:
             homes |= {
-                one.shaking.id: (event_id, one.why in _STRAYS and one.shaking.peak_s is not None)
+                one.detection.id: (event_id, one.why in _STRAYS and one.detection.peak_s is not None)
                 for one in earthquake.members
             }
-        moves = {n: home for n, home in homes.items() if home != (window.homes.shakings.get(n), n in window.strays)}
+        moves = {n: home for n, home in homes.items() if home != (window.homes.detections.get(n), n in window.strays)}
         located = {origin.id: event_id for earthquake, event_id in saved for origin in earthquake.origins}
         sequence.rehome(self._connection, moves, dict(located.items() - window.homes.origins.items()))
 

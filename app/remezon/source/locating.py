@@ -48,7 +48,7 @@ _LATE_SIGMA_S, _ANCHORS = 12.0, 5
 _DRAWN_FROM_MAGNITUDE = 6.5  # a smaller rupture is a point on any map
 
 
-class Sighting(NamedTuple):
+class Pick(NamedTuple):
     """What one station saw. Peaks are on bedrock, in gal or cm/s, and times are POSIX seconds."""
 
     position: Position
@@ -151,23 +151,21 @@ def _range(values: Floats, digits: int) -> Range:
 
 
 def locate(
-    sightings: Sequence[Sighting],
+    picks: Sequence[Pick],
     model: Model,
     measures: tuple[Measure, Measure] = (PGA, PGA),
     effort: Effort = THOROUGH,
 ) -> Posterior:
     """`measures` are those of each `peak` and `long_peak`. One station at least must have shaken.
 
-    The same sightings, in any order, give the same answer.
+    The same picks, in any order, give the same answer.
     """
-    ordered = sorted(sightings, key=lambda one: (one.quiet, -one.peak, one.position, one.peak_s or 0))
+    ordered = sorted(picks, key=lambda one: (one.quiet, -one.peak, one.position, one.peak_s or 0))
     return _located(tuple(ordered), model, measures, effort)
 
 
 @lru_cache(maxsize=256)  # most earthquakes of a sequence are unchanged by the latest record
-def _located(
-    ordered: tuple[Sighting, ...], model: Model, measures: tuple[Measure, Measure], effort: Effort
-) -> Posterior:
+def _located(ordered: tuple[Pick, ...], model: Model, measures: tuple[Measure, Measure], effort: Effort) -> Posterior:
     centre, zero_s = ordered[0].position, next((one.peak_s for one in ordered if one.peak_s is not None), 0.0)
     offsets = Places.of(one.position for one in ordered).east_north_km(centre)
     chosen = _spread_out(offsets, np.array([one.quiet for one in ordered]), effort.stations)
@@ -206,9 +204,9 @@ def _spread_out(offsets_km: Floats, quiet: Floats, most: int) -> Indices:
     return np.sort(chosen)
 
 
-def _seen(sightings: Sequence[Sighting], offsets_km: Floats, zero_s: float, model: Model) -> Seen:
+def _seen(picks: Sequence[Pick], offsets_km: Floats, zero_s: float, model: Model) -> Seen:
     def column(name: str) -> Floats:
-        return np.array([getattr(one, name) for one in sightings], float)
+        return np.array([getattr(one, name) for one in picks], float)
 
     onset_s, peak_s, until_s = (column(name) - zero_s for name in ("onset_s", "peak_s", "until_s"))
     ln_peak, ln_long, *ln_lengths = (

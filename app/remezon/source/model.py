@@ -93,11 +93,11 @@ class Model:
         own: Json = dict(region.crust) if region else {}
         return cls(**own)
 
-    def p_s(self, km: Values) -> Values:
+    def p_s(self, km: Values, depth_km: float | None = None) -> Values:
         """The first arrival at a hypocentral distance."""
         return np.minimum(km / self.p_km_s, self.moho_delay_s + km / self.mantle_p_km_s)
 
-    def s_s(self, km: Values) -> Values:
+    def s_s(self, km: Values, depth_km: float | None = None) -> Values:
         return km / self.s_km_s
 
     def pulses_within_s(self, magnitude: float) -> float:

@@ -60,13 +60,13 @@ class Feed:
 
     def _is_ours(self, connection: Connection, origin: Event) -> bool:
         """It may have been felt in a region, or recorded by a station, or it revises one that was."""
-        from remezon.store.evidence import origins, shakings
+        from remezon.store.evidence import detections, origins
 
         centres = (region.grid.centre for region in self._service.regions.values())
         large = (origin.magnitude or 0) >= LEAST_PREDICTED_MAGNITUDE
         if large and any(centre.km_to(origin.epicentre) < felt_km(origin) for centre in centres):
             return True
-        return origins.is_known(connection, self._url, origin) or shakings.any_explained_by(connection, origin)
+        return origins.is_known(connection, self._url, origin) or detections.any_explained_by(connection, origin)
 
     def _deleted(self, listing: "Listing") -> set[int]:
         """The rows of the origins that the agency has marked as gone, or does not know when asked."""

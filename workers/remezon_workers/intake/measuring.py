@@ -9,16 +9,16 @@ from remezon.domain.notices import Notice, notice
 from remezon.domain.peaks import Peaks
 from remezon.domain.station import Station
 from remezon.motion.bursts import CODA_S
+from remezon.motion.detections import Measurement, measure_detections
 from remezon.motion.measuring import Measuring
 from remezon.motion.records import owns
-from remezon.motion.shakings import Measurement, measure_shakings
 from remezon.runtime.cores import on_all_cores
 from remezon.service.associating import associate
 from remezon.service.revisions import show_present_places
 from remezon.store import jobs
 from remezon.store.database import Connection
 from remezon.store.earthquakes.sequence import News
-from remezon.store.evidence import records, shakings
+from remezon.store.evidence import detections, records
 from remezon.store.evidence.samples import Loader
 from remezon.store.network import stations
 from remezon.store.rows import Job, RecordRow
@@ -54,7 +54,9 @@ def _measured(loader: Loader, record: RecordRow) -> list[Measurement]:
     """With the edges of its neighbours, since a file's edges mean nothing. It keeps the bursts that are its own."""
     try:
         loaded = loader.load(record)
-        found = measure_shakings(loaded.station, loaded.records(), Measuring(unit=loaded.unit, growing=record.growing))
+        found = measure_detections(
+            loaded.station, loaded.records(), Measuring(unit=loaded.unit, growing=record.growing)
+        )
     except RemezonError as error:
         return [_failed(record, error.notice)]
     others = [(each.span_s, each.id) for each in loader.neighbours[record.id] if each.span_s]
@@ -78,10 +80,10 @@ def _write(
     present = {record.id for record in records.named(connection, found)}  # one may have been joined to another since
     rows = [record for record in rows if record.id in present]
     for record in rows:
-        written = shakings.put_record(
+        written = detections.put_record(
             connection, record, [(each, _may_grow(each, record)) for each in found[record.id]]
         )
-        news.shakings.update(written.ids)
+        news.detections.update(written.ids)
         news.events |= written.left
     for drill in {record.drill for record in rows}:
         stations.note(connection, [found[row.id][0].peaks.station for row in rows if row.drill == drill], drill)

@@ -19,7 +19,7 @@ from remezon.service.felt import place_files
 from remezon.store import jobs
 from remezon.store.database import Connection
 from remezon.store.earthquakes.sequence import News
-from remezon.store.evidence import facts, felt, intake, origins, records, samples, shakings
+from remezon.store.evidence import detections, facts, felt, intake, origins, records, samples
 from remezon.store.network import stations
 from remezon.store.rows import FileRow, Job, OriginRank, RecordRow
 from remezon.store.service import Service, report
@@ -45,7 +45,7 @@ def run(service: Service, claimed: Sequence[Job]) -> None:
         for fresh in (True, False):
             chosen = (record.id for record in to_measure if jobs.is_fresh(record.end_s) == fresh)
             jobs.request(connection, "measure", chosen, news.arrived_s, fresh)
-        if news.shakings or news.origins:
+        if news.detections or news.origins:
             associate(connection, service, news)
         place_files(connection)
         field.place_tables(connection, service)
@@ -93,8 +93,8 @@ def _note_earthquakes(connection: Connection, file: FileRow, contents: Contents,
             said = origins.from_file(connection, origin, file, rank, alone=len(found) == 1)
             news.origins |= {said.id} if said.changed else set()
     if tabled := [replace(each, simulated=each.simulated or file.drill) for each in contents.peaks]:
-        written = shakings.put_table(connection, file, tabled)
-        news.shakings.update(written.ids)
+        written = detections.put_table(connection, file, tabled)
+        news.detections.update(written.ids)
         news.events |= written.left
         stations.note(connection, [each.station for each in tabled], any(each.simulated for each in tabled))
     if contents.felt:

@@ -26,9 +26,9 @@ from remezon.store.database import Connection
 from remezon.store.earthquakes import events, regions, sequence, site_models
 from remezon.store.earthquakes.inputs import MapInputs, inputs_of
 from remezon.store.earthquakes.sequence import Entry
-from remezon.store.evidence import facts, felt, field_book, intake, origins, records, shakings
+from remezon.store.evidence import detections, facts, felt, field_book, intake, origins, records
+from remezon.store.evidence.detections import Detail
 from remezon.store.evidence.occasions import tabled_peaks
-from remezon.store.evidence.shakings import Detail
 from remezon.store.network import epochs
 from remezon.store.rows import EventRow, FileRow, OriginRank, Stage, VersionRow
 from remezon.store.service import Service
@@ -49,8 +49,8 @@ class Gathered(NamedTuple):
 
 def gather(service: Service, connection: Connection, event: EventRow, previous: VersionRow | None) -> Gathered:
     roll = sequence.roll_of(connection, event.earthquake_id)
-    details = shakings.details(connection, (entry.shaking_id for entry in roll))
-    members = [(entry, details[entry.shaking_id]) for entry in roll if entry.shaking_id in details]
+    details = detections.details(connection, (entry.detection_id for entry in roll))
+    members = [(entry, details[entry.detection_id]) for entry in roll if entry.detection_id in details]
     stations = _stations(service, connection, event, members)
     origin = replace(codec.to_event(event.origin), simulated=event.simulated) if event.origin else None
     origin, notices = with_rupture(origin, sequence.ruptures_of(connection, event.earthquake_id))

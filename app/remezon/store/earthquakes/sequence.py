@@ -9,12 +9,12 @@ import sqlalchemy as sa
 from remezon.domain.event import Rupture
 from remezon.sequence.clocks import MOST_ZONE_S, TOGETHER_S
 from remezon.sequence.identity import Homes
-from remezon.sequence.values import NOTHING, Act, Anchor, Heard, Member, Origin, Ruling, Shaking, Why
+from remezon.sequence.values import NOTHING, Act, Anchor, Detection, Heard, Member, Origin, Ruling, Why
 from remezon.store import codec
 from remezon.store.database import Connection, read
-from remezon.store.evidence import facts, shakings
+from remezon.store.evidence import detections, facts
+from remezon.store.evidence.detections import Stored
 from remezon.store.evidence.origins import CURRENT, as_origin
-from remezon.store.evidence.shakings import Stored
 from remezon.store.rows import EventState, OriginRow, RulingRow
 from remezon.store.tables import events, origins, peaks, rolls, rulings
 
@@ -30,13 +30,13 @@ class News:
     """What has just been written."""
 
     arrived_s: float
-    shakings: set[int] = field(default_factory=set)
+    detections: set[int] = field(default_factory=set)
     origins: set[int] = field(default_factory=set)
     events: set[str] = field(default_factory=set)
 
 
 class Window(NamedTuple):
-    shakings: list[Shaking]
+    detections: list[Detection]
     origins: list[Origin]
     rulings: list[Ruling]
     homes: Homes
@@ -47,7 +47,7 @@ class Window(NamedTuple):
 class Entry(NamedTuple):
     """One line of an event's roll: a shaking, and why it is there."""
 
-    shaking_id: int
+    detection_id: int
     why: Why
     late_s: float | None
     ratio: float | None
@@ -57,19 +57,21 @@ class Entry(NamedTuple):
     def of(cls, member: Member) -> "Entry":
         late_s = None if member.late_s is None else round(member.late_s, 1)
         ratio = None if member.ratio is None else float(f"{member.ratio:.3g}")
-        return cls(member.shaking.id, member.why, late_s, ratio, member.heard)
+        return cls(member.detection.id, member.why, late_s, ratio, member.heard)
 
 
 class _Loader:
     def __init__(self, connection: Connection, drill: bool) -> None:
         self._connection, self._drill = connection, drill
-        self.shakings, self.origins = dict[int, Stored](), dict[int, OriginRow]()
+        self.detections, self.origins = dict[int, Stored](), dict[int, OriginRow]()
 
     def add(
-        self, of_shakings: Iterable[sa.ColumnElement[bool]], of_origins: Iterable[sa.ColumnElement[bool]] = ()
+        self, of_detections: Iterable[sa.ColumnElement[bool]], of_origins: Iterable[sa.ColumnElement[bool]] = ()
     ) -> None:
-        if tests := list(of_shakings):
-            self.shakings |= {each.shaking.id: each for each in shakings.where(self._connection, self._drill, *tests)}
+        if tests := list(of_detections):
+            self.detections |= {
+                each.detection.id: each for each in detections.where(self._connection, self._drill, *tests)
+            }
         if tests := list(of_origins):
             query = origins.select().where(origins.c.simulated == self._drill, CURRENT, sa.or_(*tests))
             self.origins |= {row.id: row for row in read(self._connection, OriginRow, query)}
@@ -92,26 +94,28 @@ class _Loader:
         if event_ids:
             self.add([peaks.c.event_id.in_(event_ids)], [origins.c.event_id.in_(event_ids)])
 
-    def beside(self, table: sa.Table, items: Iterable[Shaking | OriginRow]) -> sa.ColumnElement[bool]:
+    def beside(self, table: sa.Table, items: Iterable[Detection | OriginRow]) -> sa.ColumnElement[bool]:
         """In the folder of one of the items, or come with one."""
         items = list(items)
         together = (table.c.arrived_s.between(*span) for span in _spans((one.arrived_s for one in items), TOGETHER_S))
         return sa.or_(table.c.folder.in_({one.folder for one in items} - {""}), *together)
 
     @property
-    def items(self) -> list[Shaking | OriginRow]:
-        return [*(each.shaking for each in self.shakings.values()), *self.origins.values()]
+    def items(self) -> list[Detection | OriginRow]:
+        return [*(each.detection for each in self.detections.values()), *self.origins.values()]
 
     @property
     def event_ids(self) -> set[str]:
-        return {each.event_id or "" for each in (*self.shakings.values(), *self.origins.values())} - {""}  # type: ignore[attr-defined]
+        return {each.event_id or "" for each in (*self.detections.values(), *self.origins.values())} - {""}  # type: ignore[attr-defined]
 
     @property
     def times_s(self) -> list[float]:
         times = [row.time_s for row in self.origins.values()]
-        for shaking, _, _ in self.shakings.values():
-            whole = shaking.heard_s and range(int(shaking.heard_s[0]), int(shaking.heard_s[1] + REACH_S), int(REACH_S))
-            times += [shaking.peak_s] if shaking.peak_s is not None else whole or []
+        for detection, _, _ in self.detections.values():
+            whole = detection.heard_s and range(
+                int(detection.heard_s[0]), int(detection.heard_s[1] + REACH_S), int(REACH_S)
+            )
+            times += [detection.peak_s] if detection.peak_s is not None else whole or []
         return [time_s for time_s in times if time_s is not None]
 
 
@@ -126,16 +130,16 @@ def _spans(times_s: Iterable[float], reach_s: float) -> list[Span]:
 def load(connection: Connection, news: News, drill: bool, feeds: Sequence[str]) -> Window | None:
     """None if the news is all of the other kind, drill or real."""
     loader = _Loader(connection, drill)
-    loader.add([peaks.c.id.in_(news.shakings)], [origins.c.id.in_(news.origins)])
+    loader.add([peaks.c.id.in_(news.detections)], [origins.c.id.in_(news.origins)])
     loader.add_events(news.events)
     if not (new := loader.items):
         return None
     loader.add_spans(_spans(loader.times_s, REACH_S))
     loader.add([_CLOCKLESS & loader.beside(peaks, new)], [origins.c.time_s.is_(None) & loader.beside(origins, new)])
-    if timeless := [one for one in loader.items if (one.heard_s if isinstance(one, Shaking) else one.time_s) is None]:
+    if timeless := [one for one in loader.items if (one.heard_s if isinstance(one, Detection) else one.time_s) is None]:
         loader.add([loader.beside(peaks, timeless)], [loader.beside(origins, timeless)])
     loader.add_events(whole := loader.event_ids)
-    touched = Anchor(frozenset(loader.shakings), frozenset(loader.origins))
+    touched = Anchor(frozenset(loader.detections), frozenset(loader.origins))
 
     times_s = loader.times_s
     loader.add_spans(_spans(times_s, CONTEXT_S))
@@ -144,24 +148,26 @@ def load(connection: Connection, news: News, drill: bool, feeds: Sequence[str]) 
     in_any_zone = (peaks.c.peak_s.between(*span) for span in _spans(times_s, MOST_ZONE_S + REACH_S))
     loader.add([peaks.c.stray & sa.or_(loader.beside(peaks, new), *in_any_zone)])
     homes = Homes(
-        {number: each.event_id for number, each in loader.shakings.items() if each.event_id},
+        {number: each.event_id for number, each in loader.detections.items() if each.event_id},
         {number: row.event_id for number, row in loader.origins.items() if row.event_id},
     )
     return Window(
-        [each.shaking for each in loader.shakings.values()],
+        [each.detection for each in loader.detections.values()],
         [as_origin(row, feeds) for row in loader.origins.values()],
         [_ruling(row) for row in ruled],
         homes,
-        {number for number, each in loader.shakings.items() if each.stray},
+        {number for number, each in loader.detections.items() if each.stray},
         touched,
     )
 
 
-def events_near(connection: Connection, drill: bool, shakings_: Sequence[Shaking]) -> list[tuple[str, float, float]]:
+def events_near(
+    connection: Connection, drill: bool, detections_: Sequence[Detection]
+) -> list[tuple[str, float, float]]:
     """The id, time and arrival of each that is within any time zone's shift of one of these, or came with one."""
-    spans = _spans((one.peak_s or 0.0 for one in shakings_), MOST_ZONE_S + REACH_S)
+    spans = _spans((one.peak_s or 0.0 for one in detections_), MOST_ZONE_S + REACH_S)
     tests = [events.c.time_s.between(*span) for span in spans]
-    tests += [events.c.arrived_s.between(*span) for span in _spans((one.arrived_s for one in shakings_), TOGETHER_S)]
+    tests += [events.c.arrived_s.between(*span) for span in _spans((one.arrived_s for one in detections_), TOGETHER_S)]
     query = sa.select(events.c.id, events.c.time_s, events.c.arrived_s).where(sa.or_(*tests), events.c.confirmed)
     standing = events.c.simulated == drill, events.c.state == EventState.ACTIVE, events.c.parent_id.is_(None)
     return list(connection.execute(query.where(*standing)).tuples())
@@ -193,7 +199,7 @@ def move_rulings(connection: Connection, event_id: str, into: str) -> None:
 
 
 def anchor_of(connection: Connection, event_id: str) -> Anchor:
-    own = (entry.shaking_id for entry in roll_of(connection, event_id) if entry.why != Why.WAS_RECORDING)
+    own = (entry.detection_id for entry in roll_of(connection, event_id) if entry.why != Why.WAS_RECORDING)
     located = connection.scalars(sa.select(origins.c.id).where(origins.c.event_id == event_id, CURRENT))
     return Anchor(frozenset(own), frozenset(located))
 
@@ -228,7 +234,7 @@ def rehome(connection: Connection, moves: Mapping[int, tuple[str | None, bool]],
 
 def has_stations(connection: Connection, event_id: str) -> bool:
     """That show its shaking."""
-    usable = peaks.c.status.not_in(["rejected", shakings.QUIET]), peaks.c.latitude.is_not(None)
+    usable = peaks.c.status.not_in(["rejected", detections.QUIET]), peaks.c.latitude.is_not(None)
     return bool(connection.scalar(sa.select(sa.exists().where(peaks.c.event_id == event_id, *usable))))
 
 

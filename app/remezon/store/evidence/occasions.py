@@ -15,7 +15,7 @@ from remezon.store import codec
 from remezon.store.database import Connection, read
 from remezon.store.earthquakes import sequence
 from remezon.store.evidence import intake, records
-from remezon.store.evidence.shakings import Detail
+from remezon.store.evidence.detections import Detail
 from remezon.store.network import epochs
 from remezon.store.rows import EventRow, EventState, FileRow, RecordRow, Stage
 from remezon.store.service import Service
@@ -106,7 +106,7 @@ def maps_with(connection: Connection, observations: Iterable[Observation]) -> li
     for each in observations:
         rolls = sequence.rolls_of(connection, connection.scalars(sa.select(events.c.id).where(_of_its_time(each))))
         ids |= each.event_ids
-        ids |= {event_id for event_id, roll in rolls.items() if any(one.shaking_id in each.peak_ids for one in roll)}
+        ids |= {event_id for event_id, roll in rolls.items() if any(one.detection_id in each.peak_ids for one in roll)}
     family = events.c.id.in_(ids) | events.c.parent_id.in_(ids)
     return _events(connection, family, events.c.state != EventState.MERGED, events.c.map_version > 0)
 

@@ -11,8 +11,8 @@ from remezon.domain.event import Event
 from remezon.domain.measure import PGA, PGV
 from remezon.domain.peaks import Peaks
 from remezon.domain.places import Position
-from remezon.motion.shakings import Measurement
-from remezon.sequence.values import Shaking
+from remezon.motion.detections import Measurement
+from remezon.sequence.values import Detection
 from remezon.source.window import explains, window_of
 from remezon.store import codec
 from remezon.store.database import Connection
@@ -27,7 +27,7 @@ QUIET = "quiet"  # in place of a status, for an upper bound
 class Stored(NamedTuple):
     """A shaking, and where it is now."""
 
-    shaking: Shaking
+    detection: Detection
     event_id: str | None
     stray: bool  # no other station bears out its time
 
@@ -58,7 +58,7 @@ def where(connection: Connection, drill: bool, *tests: sa.ColumnElement[bool]) -
 def _stored(*row: Any) -> Stored:
     number, station, latitude, longitude, peak_s, pga_gal, width_s, start_s, end_s, status, *rest = row
     lower_bound, unfinished, take, record_id, file_id, folder, arrived_s, onset_s, low_cost, event_id, stray = rest
-    shaking = Shaking(
+    detection = Detection(
         number,
         station,
         None if latitude is None else Position(latitude, longitude),
@@ -76,7 +76,7 @@ def _stored(*row: Any) -> Stored:
         onset_s,
         bool(low_cost),
     )
-    return Stored(shaking, event_id, stray)
+    return Stored(detection, event_id, stray)
 
 
 def any_explained_by(connection: Connection, origin: Event) -> bool:

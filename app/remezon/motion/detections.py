@@ -30,6 +30,8 @@ class Timing(NamedTuple):
     width_s: float  # of the strong part
     heard_s: Span  # the unbroken data around the peak
     measured_s: Span
+    frequency_hz: float | None = None
+    purity: float | None = None
 
 
 class Measurement(NamedTuple):
@@ -37,7 +39,7 @@ class Measurement(NamedTuple):
     timing: Timing | None = None  # None for a whole record: it has no clock, or shows no shaking
 
 
-def measure_shakings(station: Station, records: Sequence[Record], settings: Measuring) -> list[Measurement]:
+def measure_detections(station: Station, records: Sequence[Record], settings: Measuring) -> list[Measurement]:
     """In order of time. Records that show no shaking, or cannot be used, give one measurement that says why."""
     *earlier, last = _each_burst(station, records, settings)
     return [*earlier, _while_arriving(last) if settings.growing else last]
