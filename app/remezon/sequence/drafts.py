@@ -1,17 +1,17 @@
-"""An earthquake while `explain` is still putting it together."""
+"""An earthquake between the score's explanation and the answer, while tables and rulings are added to it."""
 
 from dataclasses import dataclass, field
 
-from remezon.domain.places import Places, Position
-from remezon.sequence.fronts import Front
-from remezon.sequence.values import Detection, Member, Origin, Why
+from remezon.domain.places import Position
+from remezon.sequence.values import Confirmation, Detection, Member, Origin, Why
 
 
 @dataclass(eq=False)
 class Draft:
     origins: list[Origin] = field(default_factory=list)
     members: list[Member] = field(default_factory=list)
-    front: Front | None = None
+    located: tuple[Position, float] | None = None  # by its stations, if no origin agrees with them
+    verdict: Confirmation | None = None  # of the score, on its timed detections
     name: str = ""
     vouched: bool = False  # by an operator
     withdrawn: bool = False
@@ -26,15 +26,15 @@ class Draft:
     def place(self) -> Position | None:
         if self.origins:
             return self.origins[0].event.epicentre
-        if self.front:
-            return Places.at_points(self.front.xyz_km[None]).position(0)
+        if self.located:
+            return self.located[0]
         return strongest.position if (strongest := self.strongest) else None
 
     @property
     def time_s(self) -> float | None:
         if self.origins and self.origins[0].event.time_s is not None:
             return self.origins[0].event.time_s
-        if self.front and not self.origins:
-            return round(self.front.time_s, 1)
+        if self.located and not self.origins:
+            return self.located[1]
         timely = (member.detection for member in self.members if member.why is not Why.WRONG_CLOCK)
         return min((one.peak_s for one in timely if one.usable and one.peak_s is not None), default=self.recorded_s)

@@ -1,150 +1,163 @@
-"""Where fronts come from: an agency's origin, or the strongest burst that nothing explains yet."""
-
-import heapq
-from collections.abc import Sequence
-from dataclasses import replace
+"""Guesses a wavefront through one detection, by back-projection. Only the score decides whether it is kept."""
 
 import numpy as np
 
-from remezon.domain.arrays import Bools, Indices
-from remezon.domain.places import Places
-from remezon.sequence.bursts import Bursts
-from remezon.sequence.fronts import Claim, Front, Misfit, covered_by, middle, settled
-from remezon.sequence.values import Origin
-from remezon.source.locating import ROUGH, Pick, locate
-from remezon.source.model import Model, rupture_s
-from remezon.source.window import NEIGHBOURS_KM, recordable_km
+from remezon.domain.arrays import Floats
+from remezon.runtime.kernels import brief_kernel
+from remezon.sequence.evidence import Evidence, Logbook
+from remezon.sequence.picking import (
+    NO_PICK,
+    Offered,
+    Scatter,
+    Sheet,
+    fill_picks,
+    fill_thresholds,
+    fill_travel,
+    offered_to,
+    wavefront_on,
+)
+from remezon.sequence.travelling import SOUND_KM_S, Curves
+from remezon.sequence.values import Cause
+from remezon.sequence.wavefronts import Path, Wavefront, km_between, node_of
+from remezon.source.model import Model
+from remezon.source.window import NEIGHBOURS_KM
 
-UNSTATED_MAGNITUDE, UNSTATED_LN_SIGMA = 6.0, 2.5  # for an origin that gives none
-_LONG_AFTER_S = 200.0  # data that goes on for longer says no more, and must not change the answer
-
-
-def front_of(origins: Sequence[Origin], model: Model) -> Front | None:
-    """As the first of them foretells it."""
-    event = origins[0].event
-    if event.time_s is None:
-        return None
-    magnitude, xyz_km = event.magnitude or UNSTATED_MAGNITUDE, Places.of([event.epicentre]).xyz_km[0]
-    depth_km = model.usual_depth_km if event.depth_km is None else max(event.depth_km, 2.0)
-    time_s, lasts_s = event.time_s + event.time_slack_s / 2, model.pulses_within_s(magnitude)
-    return Front(model, xyz_km, depth_km, time_s, magnitude, lasts_s, origins=tuple(origins))
-
-
-def claims_of_origins(fronts: Sequence[Front], among: Bursts) -> list[Claim]:
-    """The best supported origin takes its bursts first, and the others choose among the rest."""
-    free, claims = np.ones(len(among), bool), {}
-    near = [_in_reach(front, recordable_km(front.origins[0].event), among) for front in fronts]
-    offers = {number: _offer(front, near[number], among, free) for number, front in enumerate(fronts)}
-    queue = sorted((-offer[0], number) for number, offer in offers.items() if offer)
-    while queue:
-        number = heapq.heappop(queue)[1]
-        if (offer := offers[number]) and free[offer[1].taken.bursts].all():
-            claims[number] = offer[1]
-            free[offer[1].taken.bursts] = False
-        elif offer := _offer(fronts[number], near[number], among, free):
-            offers[number] = offer
-            heapq.heappush(queue, (-offer[0], number))
-    return [claims.get(n) or Claim(front, near[n], near[n].of(np.arange(0))) for n, front in enumerate(fronts)]
+AIR_REACH_KM = 80.0
+_RINGS_KM, _BEARINGS = np.array([4.0, 10.0, 20.0, 40.0, 80.0, 160.0, 300.0]), np.arange(12) * np.pi / 6
+_TRIALS_KM = np.array([(0.0, 0.0), *((km * np.sin(to), km * np.cos(to)) for km in _RINGS_KM for to in _BEARINGS)])
+_ROUGHNESS, _STAGES, _STEPS = 0.2, 4, 4  # of the trials' places, as a share of distance; each stage halves it
+_FARTHEST_KM, _NEAR_KM = 800.0, 30.0
+_SEEDS_EXCESS = 0.4  # the strongest of several stations is about this far above its due, in ln
 
 
-def _in_reach(front: Front, reach_km: float, among: Bursts) -> Misfit:
-    model, unsure_s = front.model, front.origins[0].event.time_slack_s if front.origins else 0.0
-    slack_s = model.origin_sigma_s(front.magnitude, reach_km) + unsure_s + model.least_width_s * 10
-    last_s = front.time_s + model.peak_s(front.magnitude, reach_km) + front.lasts_s + slack_s
-    misfit = front.misfit(among, among.between(front.time_s - front.earlier_s - slack_s, float(last_s)))
-    lead_s = front.before_peak_s(misfit.km)[0] + front.earlier_s
-    # However long its rupture runs, nothing comes before an origin's P waves but by the error of its time and place.
-    early_s = 3 * (model.origin_sigma_least_s + model.origin_sigma_s_per_km * misfit.km) + unsure_s
-    timely = misfit.late_s > -lead_s - (early_s if front.origins else slack_s)
-    return misfit.of(timely & (misfit.late_s < front.lasts_s + slack_s) & (misfit.km < reach_km + front.depth_km))
+def offer_around(cause: Cause, seed: int, price: Floats, evidence: Evidence, model: Model) -> Offered:
+    """The detections that a wavefront through the seed could reach."""
+    in_air = cause is Cause.AIR_WAVE
+    reach_km, km_s = (AIR_REACH_KM, SOUND_KM_S) if in_air else (NEIGHBOURS_KM, model.rupture_km_s)
+    time_s, width_s = evidence.peak_s[seed], evidence.width_s[seed]
+    slack_s = 4 * float(model.peak_sigma(_NEAR_KM, width_s)) + width_s
+    near = evidence.between(time_s - reach_km / km_s - slack_s, time_s + reach_km / km_s + slack_s)
+    km = np.sqrt(np.square(evidence.station_xyz_km - evidence.xyz_km(seed)).sum(axis=1))[evidence.station[near]]
+    near = near[np.abs(evidence.peak_s[near] - time_s) < km / km_s + slack_s]
+    near = near[(evidence.station[near] != evidence.station[seed]) | (near == seed)]
+    return offered_to(cause, seed, near, reach_km, price, evidence, model)
 
 
-def _offer(front: Front, near: Misfit, among: Bursts, free: Bools) -> tuple[float, Claim] | None:
-    """An origin's errors are shared by all its stations, so it is judged once, by their median time and size.
-
-    Its rival is an earthquake that no agency has reported, which is likelier where the station is busy.
-    """
-    model, event, open_to_it = front.model, front.origins[0].event, near.of(free[near.bursts])
-    if not among.usable[open_to_it.bursts].any():
-        return None
-    ln_sigma = UNSTATED_LN_SIGMA if event.magnitude is None else model.origin_ln_sigma
-    ln_sigma = float(np.hypot(ln_sigma, model.ln_gain_by_reach(front.magnitude, front.depth_km, middle(open_to_it.km))))
-    slack_s = model.origin_sigma_s(front.magnitude, middle(open_to_it.km)) + event.time_slack_s / 2
-    start = front.main_bursts(open_to_it, among, slack_s, ln_sigma)
-    if not among.usable[start.bursts].any():
-        return None
-    front = replace(front, replay=int(among.replay[start.bursts[0]]))
-    near, start = (each.of(among.replay[each.bursts] == front.replay) for each in (near, start))
-    # The better half, since stations at which this earthquake was too weak offer another's bursts.
-    claim = settled(front, near, start.of(np.arange(len(start.bursts) // 2 + 1)), free, among)
-    front, taken = claim.front, claim.taken
-    if not among.usable[taken.bursts].any():
-        return None
-    rival_every_s = min(among.one_every_s(taken.bursts[0]), model.unreported_every_s)
-    odds = model.ln_density(front.delay_s, slack_s) + model.ln_density(front.ln_level, ln_sigma)
-    odds += np.log(rival_every_s * model.ln_sizes)
-    odds += model.ln_odds_of_width(middle(among.width_s[taken.bursts]), front.magnitude, middle(taken.km))
-    support = odds + front.gains(taken, among).mean() + np.log(len(taken.bursts))
-    return (float(support), claim) if odds > 0 else None
-
-
-def claims_of_stations(known: Sequence[Claim], among: Bursts, model: Model) -> list[Claim]:
-    """The strongest burst that no earthquake accounts for starts another, if a second station bears it out."""
-    free, untaken, claims = np.ones(len(among), bool), np.ones(len(among), bool), []
-    for claim in known:
-        untaken[claim.taken.bursts] = free[claim.taken.bursts] = free[covered_by(claim, among)] = False
-    for seed in np.argsort(-among.ln_pga, kind="stable").tolist():
-        if not (free[seed] and among.usable[seed]) or len(partners := _partners(seed, among, free, model)) < 2:
-            continue
-        # They may be P waves whose S waves came among those of a stronger earthquake, which only covers them.
-        led = np.zeros(len(among), bool)
-        led[among.following[free & np.isfinite(among.leads_by_s)]] = True
-        hidden = among.following[partners][(led & untaken & ~free)[among.following[partners]]]
-        if len(hidden) > max(len(partners) / 3, 1):
-            claim = _claim_of(hidden, among, free | led & untaken, model)
-        else:
-            claim = _claim_of(partners, among, free, model)
-        # A front that leaves its seed out is of weaker bursts, and their own earthquakes have yet to take their turn.
-        explained = np.append(claim.taken.bursts, covered_by(claim, among))
-        if seed in explained and np.count_nonzero(among.usable[claim.taken.bursts]) > 1:
-            claims.append(claim)
-            untaken[claim.taken.bursts] = free[explained] = False
-    return claims
-
-
-def _partners(seed: int, among: Bursts, free: Bools, model: Model) -> Indices:
-    """The seed, and each station's strongest free burst that waves could join to it. None is stronger than it."""
-    reach_s = 4 * among.width_s[seed] + NEIGHBOURS_KM / model.rupture_km_s
-    near = among.between(among.peak_s[seed] - reach_s, among.peak_s[seed] + reach_s)
-    near = near[free[near] & among.usable[near] & (among.replay[near] == among.replay[seed])]
-    km = np.sqrt(np.square(among.xyz_km[near] - among.xyz_km[seed]).sum(axis=1))
-    sigma_s = model.peak_sigma(0.0, among.width_s[seed]) + model.peak_sigma(km, among.width_s[near])
-    timely = np.abs(among.peak_s[near] - among.peak_s[seed]) < 2 * sigma_s + km / model.rupture_km_s
-    near = near[timely & (km < NEIGHBOURS_KM) & (among.ln_pga[near] <= among.ln_pga[seed])]
-    return near[among.best_of_each_station(near, among.ln_pga[near])]
-
-
-def _claim_of(partners: Indices, among: Bursts, free: Bools, model: Model) -> Claim:
-    picks = [_pick(burst, among, free) for burst in partners.tolist()]
-    found = locate(picks, replace(model, b_value=model.b_value_for_fronts), effort=ROUGH).estimate
-    assert found.time_s is not None
-    hypocentre = Places.of([found.epicentre]).xyz_km[0], found.depth_km.median
-    front = Front(
-        model, *hypocentre, found.time_s.median, found.magnitude.median, 0.0, replay=among.replay[partners[0]]
+def proposed(
+    cause: Cause, seed: int, offered: Offered, curves: Curves, hints_km: Floats, evidence: Evidence, model: Model
+) -> Wavefront | None:
+    """`hints_km` are places worth trying, such as an origin's."""
+    centre = evidence.xyz_km(seed)
+    east = np.array([-centre[1], centre[0], 1e-9]) / np.hypot(centre[0], centre[1] + 1e-9)
+    up = centre / np.sqrt(centre @ centre)
+    north = up[[1, 2, 0]] * east[[2, 0, 1]] - up[[2, 0, 1]] * east[[1, 2, 0]]
+    frame = np.array([centre, east, north])
+    trials_km = np.vstack([(hints_km - centre) @ frame[1:].T, _TRIALS_KM[: 1 if cause is Cause.NETWORK_FAULT else None]])
+    sheet, own = Sheet.blank(len(offered.stations)), int(np.searchsorted(offered.detections, seed))
+    slowness = 1 / (SOUND_KM_S * 1.5 if cause is Cause.AIR_WAVE else model.s_km_s) * (cause is not Cause.NETWORK_FAULT)
+    xyz_km, layer, size, time_s, ln_level = _best_path(
+        sheet, offered, own, frame, trials_km, curves, slowness, evidence.logbook, Scatter.of(cause, model)
     )
-    start = front.misfit(among, partners)
-    # Peaks saturate, so a large earthquake may be well above its estimate, and as large as its long shaking says.
-    if (largest := min(found.magnitude.high, found.magnitude.median + model.saturation)) >= model.saturating_magnitude:
-        largest = max(largest, model.magnitude_of_width(middle(among.width_s[partners]), middle(start.km)))
-        front = replace(front, lasts_s=model.pulses_within_s(largest), earlier_s=model.pulses_within_s(largest))
-    near = _in_reach(front, NEIGHBOURS_KM + rupture_s(front.magnitude) * model.rupture_km_s, among)
-    return settled(front, near, start, free, among)
+    return wavefront_on(cause, Path(xyz_km, curves.of(layer, size), time_s, ln_level), offered, evidence, model)
 
 
-def _pick(burst: int, among: Bursts, free: Bools) -> Pick:
-    """Its onset is that of its P waves, unless those are another earthquake's."""
-    one, leader = among.detections[burst], among.leader[burst]
-    assert one.position and one.pga_gal and one.peak_s
-    onset_s = among.detections[leader].onset_s if free[leader] else one.onset_s
-    times = onset_s, one.peak_s, one.width_s, min(among.until_s[burst], one.peak_s + _LONG_AFTER_S)
-    return Pick(one.position, one.pga_gal, None, *times, one.lower_bound, one.unfinished)
+@brief_kernel
+def _on_the_ground(frame: Floats, east_km: float, north_km: float) -> Floats:
+    point = frame[0] + east_km * frame[1] + north_km * frame[2]
+    return point * np.sqrt((frame[0] ** 2).sum() / (point**2).sum())
+
+
+@brief_kernel
+def _size_for(curves: Curves, layer: int, km: float, ln_pga: float) -> int:
+    """The size that comes nearest to giving this peak at this distance."""
+    node, size = node_of(km)[0], 0
+    for other in range(1, curves.ln_pga.shape[1]):
+        if abs(curves.ln_pga[layer, other, node] - ln_pga) < abs(curves.ln_pga[layer, size, node] - ln_pga):
+            size = other
+    return size
+
+
+@brief_kernel
+def _tried(
+    sheet: Sheet,
+    offered: Offered,
+    frame: Floats,
+    trial: tuple[float, float, int],
+    curves: Curves,
+    pivot: tuple[Floats, float, float, float],
+    s_per_km: float,
+    by: Scatter,
+) -> tuple[float, int, float, float]:
+    """A trial place's merit, size, time and level. It turns about the mean time and size of some stations."""
+    (east_km, north_km, layer), (weights, mean_s, ln_mean, ln_seed) = trial, pivot
+    source_km = _on_the_ground(frame, east_km, north_km)
+    km = km_between(source_km, frame[0])
+    size = _size_for(curves, layer, km, ln_seed)
+    fill_travel(sheet, offered, source_km, curves, layer, size)
+    time_s, ln_level = mean_s, ln_mean
+    for n in range(len(weights)):
+        time_s, ln_level = time_s - weights[n] * sheet.travel_s[n], ln_level - weights[n] * sheet.ln_pga[n]
+    merit = fill_picks(sheet, offered, time_s, ln_level, s_per_km, by) - np.log(_NEAR_KM + km)
+    return merit - 1e3 * (km > _FARTHEST_KM), size, time_s, ln_level
+
+
+@brief_kernel
+def _pivot_of_picks(
+    sheet: Sheet, time_s: float, ln_level: float, before: tuple[Floats, float, float, float]
+) -> tuple[Floats, float, float, float]:
+    picked = sheet.pick != NO_PICK
+    if not picked.any():
+        return before
+    weights = picked / picked.sum()
+    mean_s = time_s + (weights * sheet.travel_s).sum() + np.median(sheet.late_s[picked])
+    return weights, mean_s, ln_level + (weights * sheet.ln_pga).sum() + np.median(sheet.ln_ratio[picked]), before[3]
+
+
+@brief_kernel
+def _best_path(
+    sheet: Sheet,
+    offered: Offered,
+    seed: int,
+    frame: Floats,
+    trials_km: Floats,
+    curves: Curves,
+    slowness: float,
+    log: Logbook,
+    by: Scatter,
+) -> tuple[Floats, int, int, float, float]:
+    """The best of the trial places, and then ever smaller steps from it."""
+    weights, ln_seed, layers = np.zeros(len(offered.stations)), offered.ln_pga[seed] - _SEEDS_EXCESS, len(curves.p_s)
+    weights[offered.at[seed]], slack_s = 1.0, offered.sigma_s[seed]
+    pivot, roughness = (weights, offered.peak_s[seed], ln_seed, ln_seed), _ROUGHNESS
+    sheet.travel_s[:] = offered.apart_km * slowness / 2
+    fill_thresholds(sheet, offered, log, offered.peak_s[seed], slack_s, by.p_share)
+    best, most = (0.0, 0.0, 0), -1e30
+    for n in range(len(trials_km)):
+        for layer in range(0, layers, 2):
+            trial = trials_km[n, 0], trials_km[n, 1], layer
+            merit = _tried(sheet, offered, frame, trial, curves, pivot, roughness * slowness, by)[0]
+            best, most = (trial, merit) if merit > most else (best, most)
+    for stage in range(_STAGES + 2):
+        s_per_km = roughness * slowness * (stage < _STAGES)
+        _, size, time_s, ln_level = _tried(sheet, offered, frame, best, curves, pivot, s_per_km, by)
+        if stage > _STAGES:
+            break
+        pivot = _pivot_of_picks(sheet, time_s, ln_level, pivot)
+        if stage in (0, _STAGES - 1):
+            fill_thresholds(sheet, offered, log, time_s, slack_s, by.p_share)
+        most = _tried(sheet, offered, frame, best, curves, pivot, s_per_km, by)[0]
+        for _ in range(_STEPS if slowness and stage < _STAGES else 0):
+            east, north, layer = start = best
+            km = np.hypot(east, north) + 1e-6
+            step, out_east, out_north = roughness * (km + _NEAR_KM / 2), (east + 1e-6) / km, north / km
+            for out, across, down in ((2, 0, 0), (-2, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)):
+                moved = step * (out * out_east + across * out_north), step * (out * out_north - across * out_east)
+                if 0 <= layer + down < layers:
+                    trial = east + moved[0], north + moved[1], layer + down
+                    merit = _tried(sheet, offered, frame, trial, curves, pivot, s_per_km, by)[0]
+                    best, most = (trial, merit) if merit > most + 1e-3 else (best, most)
+            if best == start:
+                break
+        _tried(sheet, offered, frame, best, curves, pivot, s_per_km, by)
+        roughness /= 2
+    return _on_the_ground(frame, best[0], best[1]), best[2], size, time_s, ln_level
