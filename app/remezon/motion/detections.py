@@ -19,6 +19,7 @@ from remezon.motion.measuring import Measuring, Part
 from remezon.motion.quality import LEAST_RATE_HZ, SHORTEST_S
 from remezon.motion.records import Record, Span
 from remezon.motion.stations import measure_station, sensor_preference
+from remezon.motion.tone import tone_at
 
 LONGEST_WAIT_S = 30.0  # for the S waves, in a record that is still arriving
 FAINT_CODA_GAL = 1.0
@@ -30,7 +31,7 @@ class Timing(NamedTuple):
     width_s: float  # of the strong part
     heard_s: Span  # the unbroken data around the peak
     measured_s: Span
-    frequency_hz: float | None = None
+    frequency_hz: float | None = None  # the tone around the peak
     purity: float | None = None
 
 
@@ -110,9 +111,8 @@ def _timing(envelope: Envelope, burst: Burst, measured_s: Span) -> Timing:
     since_s = max((end for start, end in envelope.outages if end <= peak_s), default=envelope.start_s)
     until_s = min((start for start, end in envelope.outages if end > peak_s), default=envelope.end_s)
     start_s = max(envelope.start_s + burst.first, measured_s[0])
-    return Timing(
-        start_s, min(envelope.start_s + burst.stop, measured_s[1]), burst.width, (since_s, until_s), measured_s
-    )
+    end_s, tone = min(envelope.start_s + burst.stop, measured_s[1]), tone_at(envelope.scaled, peak_s + 0.5)
+    return Timing(start_s, end_s, burst.width, (since_s, until_s), measured_s, *(tone or (None, None)))
 
 
 def _timing_of_whole(peaks: Peaks, records: Sequence[Record]) -> Timing | None:

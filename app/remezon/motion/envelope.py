@@ -20,6 +20,7 @@ class Envelope(NamedTuple):
     gal: Floats  # each second's RMS of the horizontals
     frequency_hz: Floats
     outages: list[Span]
+    scaled: Sequence[tuple[Channel, float]]  # what it was made of
 
 
 def envelope_of(scaled: Sequence[tuple[Channel, float]]) -> Envelope | None:
@@ -36,7 +37,7 @@ def envelope_of(scaled: Sequence[tuple[Channel, float]]) -> Envelope | None:
         return None
     outages = [gap for channel in channels for gap in channel.gaps if gap[1] - gap[0] > OUTAGE_S]
     frequency_hz = np.sqrt(change / np.maximum(power, 1e-30)) / (2 * np.pi)
-    return Envelope(start_s, end_s, np.sqrt(power / len(channels)), frequency_hz, outages)
+    return Envelope(start_s, end_s, np.sqrt(power / len(channels)), frequency_hz, outages, scaled)
 
 
 @brief_kernel

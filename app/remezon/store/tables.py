@@ -103,6 +103,7 @@ peaks = _table(
     *_columns(
         sa.Double, "latitude longitude pga_gal pgv_cm_s peak_s* duration_s width_s onset_s start_s* end_s arrived_s*"
     ),
+    *_columns(sa.Double, "frequency_hz purity"),
     *_columns(sa.Boolean, "stray* lower_bound unfinished simulated growing low_cost", False),
     *_columns(Json, "data"),
 )

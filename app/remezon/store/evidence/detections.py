@@ -50,14 +50,15 @@ class Written(NamedTuple):
 def where(connection: Connection, drill: bool, *tests: sa.ColumnElement[bool]) -> list[Stored]:
     """Those that pass any of the tests."""
     columns = "id station_id latitude longitude peak_s pga_gal width_s start_s end_s status lower_bound unfinished"
-    columns += " take record_id file_id folder arrived_s onset_s low_cost event_id stray"
+    columns += " take record_id file_id folder arrived_s onset_s low_cost duration_s frequency_hz purity event_id stray"
     query = sa.select(*(peaks.c[name] for name in columns.split())).where(peaks.c.simulated == drill, sa.or_(*tests))
     return [_stored(*row) for row in connection.execute(query)]
 
 
 def _stored(*row: Any) -> Stored:
     number, station, latitude, longitude, peak_s, pga_gal, width_s, start_s, end_s, status, *rest = row
-    lower_bound, unfinished, take, record_id, file_id, folder, arrived_s, onset_s, low_cost, event_id, stray = rest
+    lower_bound, unfinished, take, record_id, file_id, folder, arrived_s, onset_s, low_cost, *rest = rest
+    duration_s, frequency_hz, purity, event_id, stray = rest
     detection = Detection(
         number,
         station,
@@ -75,6 +76,9 @@ def _stored(*row: Any) -> Stored:
         arrived_s,
         onset_s,
         bool(low_cost),
+        duration_s,
+        frequency_hz,
+        purity,
     )
     return Stored(detection, event_id, stray)
 
@@ -135,6 +139,7 @@ def put_record(connection: Connection, record: RecordRow, found: Sequence[tuple[
             "growing": growing,
         }
         row |= {"peak_s": timing and measured.peak_s, "width_s": timing and timing.width_s, "simulated": record.drill}
+        row |= {"frequency_hz": timing and timing.frequency_hz, "purity": timing and timing.purity}
         row |= {"take": record.take, "folder": record.folder, "arrived_s": record.arrived_s}
         within = (timing.start_s - _SAME_PEAK_S, timing.end_s) if timing else None
         same = (old for old in before if old.peak_s is None or within is None or within[0] <= old.peak_s <= within[1])
