@@ -111,7 +111,7 @@ class Event(BaseModel):
     state: Literal["active", "withdrawn", "merged"]
     merged_into: str | None
     earthquake_id: str = Field(description="An earthquake has an event on each region that it shook. They share this")
-    confirmed: bool = Field(description="By an origin, a second station or an operator. Until then no one is alerted")
+    confirmed: bool = Field(description="By an origin, the stations or an operator. Until then no one is alerted")
     unconfirmed_reason: Message | None
     simulated: bool
     standing: Standing = Field(description="Only a current earthquake alerts people")

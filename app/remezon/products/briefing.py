@@ -31,7 +31,9 @@ from remezon.products.tables import Row
 from remezon.products.words import about, grouped, people_in_words
 
 # The notices that change how a map should be read, the gravest first.
-CAUTIONS = ["unconfirmed", "neighbours_quiet", "felt_alone", "prediction", "origin_contradicted"]
+CAUTIONS = ["unconfirmed", "neighbours_quiet"]
+CAUTIONS += ["taken_for_distant_earthquake", "taken_for_air_wave", "taken_for_network_fault"]
+CAUTIONS += ["felt_alone", "prediction", "origin_contradicted"]
 CAUTIONS += [
     "made_plainly",
     "law_broken",

@@ -20,7 +20,11 @@ def in_words(why: Why, late_s: float | None, ratio: float | None) -> Notice:
 
 
 def doubt_of(confirmation: Confirmation) -> Notice | None:
-    """Why an earthquake is not confirmed."""
-    if confirmation == Confirmation.NEIGHBOURS_QUIET:
-        return notice("neighbours_quiet")
-    return None if confirmation.holds else notice("unconfirmed")
+    """Why an earthquake is not confirmed, and what it was taken for."""
+    return {
+        Confirmation.ONE_STATION: notice("unconfirmed"),
+        Confirmation.NEIGHBOURS_QUIET: notice("neighbours_quiet"),
+        Confirmation.DISTANT_EARTHQUAKE: notice("taken_for_distant_earthquake"),
+        Confirmation.AIR_WAVE: notice("taken_for_air_wave"),
+        Confirmation.NETWORK_FAULT: notice("taken_for_network_fault"),
+    }.get(confirmation)
