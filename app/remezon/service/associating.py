@@ -8,8 +8,8 @@ from remezon.domain.standing import Standing
 from remezon.sequence.clockless import Beside, rupture_home
 from remezon.sequence.clocks import could_be_misdated
 from remezon.sequence.explaining import explain
-from remezon.sequence.identity import former_events, identified
-from remezon.sequence.values import Confirmation, Earthquake, Why
+from remezon.sequence.identity import former_events, identified, returned, wants_an_id
+from remezon.sequence.values import Earthquake, Why
 from remezon.store import codec
 from remezon.store.audience import subscribers
 from remezon.store.database import Connection
@@ -20,7 +20,7 @@ from remezon.store.rows import EventRow, EventState, Stage
 from remezon.store.service import Service
 
 _STRAYS = (Why.ALONE, Why.WRONG_CLOCK, Why.WAS_RECORDING)
-LONE_WAIT_S = 5.0  # a lone station waits this long for others before it is shown
+UNCONFIRMED_WAIT_S = 5.0  # what is not confirmed waits this long for more stations before it is shown
 
 
 def associate(connection: Connection, service: Service, news: News, actor: str = "") -> None:
@@ -71,8 +71,7 @@ class _Saver:
     def save(self, earthquakes: Sequence[Earthquake]) -> dict[str, str]:
         """Returns the events that may have been left empty, each with the one that took most of it, if any."""
         window, homes = self._window, self._window.homes
-        published = {event.id for event in self._events.values() if event.map_version}
-        everyone = list(zip(earthquakes, identified(earthquakes, homes, published), strict=True))
+        everyone = list(zip(earthquakes, self._ids(earthquakes), strict=True))
         former = {homes.detections[n] for n in window.touched.detections if n in homes.detections}
         former |= {homes.origins[n] for n in window.touched.origins if n in homes.origins}
         former |= {
@@ -89,6 +88,26 @@ class _Saver:
         successors = {old: new for (old, new), _ in reversed(shares.most_common())}
         return {old: successors.get(old, "") for old in former - {event_id for _, event_id in saved}}
 
+    def _ids(self, earthquakes: Sequence[Earthquake]) -> list[str | None]:
+        """By the detections and origins that each holds, or else by its time and place."""
+        published = {event.id for event in self._events.values() if event.map_version}
+        confirmed = {event.id for event in self._events.values() if event.confirmed}
+        merged = {event.id for event in self._events.values() if event.state == EventState.MERGED}
+        ids = identified(earthquakes, self._window.homes, published, merged)
+        wanting = {
+            index: (each, ids[index])
+            for index, each in enumerate(earthquakes)
+            if wants_an_id(each, ids[index], confirmed) and self._is_touched(each)
+        }
+        if not wanting:
+            return ids
+        times_s = [each.time_s or 0.0 for each, _ in wanting.values()]
+        near = sequence.vacant_near(self._connection, self._drill, times_s, self._events)
+        vacant = [event for event in near if event.id not in ids]
+        for index, event_id in zip(wanting, returned(list(wanting.values()), vacant), strict=True):
+            ids[index] = event_id
+        return ids
+
     def _is_touched(self, earthquake: Earthquake) -> bool:
         detections, origins = self._window.touched
         own = (member.detection.id for member in earthquake.members if member.why != Why.WAS_RECORDING)
@@ -100,6 +119,8 @@ class _Saver:
             time_s = news.arrived_s if earthquake.time_s is None else earthquake.time_s
             event_id = events.create(connection, time_s, earthquake.place, self._drill, news.arrived_s)
         event = self._events.get(event_id) or events.get(connection, event_id)
+        if event.state == EventState.MERGED and not earthquake.name:
+            events.set_unmerged(connection, event_id, self._actor)
         shown = _shown(earthquake)
         if event.confirmed and event.status == Stage.PRELIMINARY:  # people have been told: it holds while it shakes
             shown |= {} if shown["confirmed"] else {"confirmed": True, "confirmation": event.confirmation}
@@ -115,8 +136,8 @@ class _Saver:
             if values.keys() & {"time_s", "undated"}:
                 self._redate(event._replace(**values))  # type: ignore[arg-type]
             events.update_family(connection, event_id, **values, arrived_s=news.arrived_s)
-            alone = earthquake.confirmation in (Confirmation.ONE_STATION, Confirmation.NEIGHBOURS_QUIET)
-            events.remap(connection, [event_id], news.arrived_s, LONE_WAIT_S if alone and not event.map_version else 0)
+            waits = not (earthquake.confirmation.holds or event.map_version)
+            events.remap(connection, [event_id], news.arrived_s, UNCONFIRMED_WAIT_S if waits else 0)
         return event_id
 
     def _redate(self, chief: EventRow) -> None:
@@ -141,10 +162,12 @@ class _Saver:
             for one in window.detections
             if one.id in window.touched.detections and one.id not in elsewhere
         }
+        owned = {one.detection.id for each, _ in everyone for one in each.members if one.why != Why.WAS_RECORDING}
         for earthquake, event_id in saved:
             homes |= {
                 one.detection.id: (event_id, one.why in _STRAYS and one.detection.peak_s is not None)
                 for one in earthquake.members
+                if one.why != Why.WAS_RECORDING or one.detection.id not in owned
             }
         moves = {n: home for n, home in homes.items() if home != (window.homes.detections.get(n), n in window.strays)}
         located = {origin.id: event_id for earthquake, event_id in saved for origin in earthquake.origins}

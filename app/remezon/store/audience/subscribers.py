@@ -147,14 +147,23 @@ def _write_again(connection: Connection, event: EventRow, kind: str, hearers: _H
 
 
 def follow_up(connection: Connection, event: EventRow, kind: str, merged_into: str = "") -> None:
-    """Of a merge, people are told only if they knew of both. Their history follows it."""
+    """Of a merge, people are told only if they knew of both, and only once. Their history follows it."""
     hearers = _last_told(connection, event.id)
     if merged_into:
         hearers = {key: hearers[key] for key in hearers.keys() & _last_told(connection, merged_into).keys()}
+        written = sa.select(letters.c.subscriber_id).where(letters.c.event_id == event.id, letters.c.kind == kind)
+        aware = set(connection.scalars(written))
+        hearers = {key: (person, last) for key, (person, last) in hearers.items() if person.id not in aware}
         connection.execute(letters.update().where(_TOLD, letters.c.event_id == event.id).values(event_id=merged_into))
     drop_from_digests(connection, event.id)
     latest = connection.scalar(sa.select(sa.func.max(publications.c.id)).where(publications.c.event_id == event.id))
     _write_again(connection, event, kind, hearers, **({"publication_id": latest} if kind == REINSTATED else {}))
+
+
+def give_history_back(connection: Connection, event_id: str) -> None:
+    """To an event that was merged, so that no one is told of it a second time."""
+    own = sa.select(publications.c.id).where(publications.c.event_id == event_id)
+    connection.execute(letters.update().where(_TOLD, letters.c.publication_id.in_(own)).values(event_id=event_id))
 
 
 def take_back_as_history(connection: Connection, event: EventRow) -> None:

@@ -134,6 +134,16 @@ def set_merged(connection: Connection, earthquake_id: str, into: str, actor: str
     remap(connection, [into])
 
 
+def set_unmerged(connection: Connection, earthquake_id: str, actor: str) -> None:
+    """It proves to be an earthquake of its own after all."""
+    update_family(connection, earthquake_id, state=EventState.ACTIVE, merged_into=None)
+    for event in family(connection, earthquake_id):
+        log_change(connection, event.id, "reinstated", actor)
+        webhooks.follow_up(connection, event.id, "event.reinstated", {})
+        subscribers.give_history_back(connection, event.id)
+        outdate(connection, event, CANCELLED)
+
+
 def set_excluded(connection: Connection, earthquake_id: str, station_id: str, excluded: bool, actor: str) -> None:
     names = set(get(connection, earthquake_id).excluded) - {station_id}
     update_family(connection, earthquake_id, excluded=sorted(names | {station_id} if excluded else names))

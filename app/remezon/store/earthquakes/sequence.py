@@ -7,8 +7,9 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from remezon.domain.event import Rupture
+from remezon.domain.places import Position
 from remezon.sequence.clocks import MOST_ZONE_S, TOGETHER_S
-from remezon.sequence.identity import Homes
+from remezon.sequence.identity import SAME_WITHIN_S, Homes, Vacant
 from remezon.sequence.values import NOTHING, Act, Anchor, Detection, Heard, Member, Origin, Ruling, Why
 from remezon.store import codec
 from remezon.store.database import Connection, read
@@ -16,12 +17,13 @@ from remezon.store.evidence import detections, facts
 from remezon.store.evidence.detections import Stored
 from remezon.store.evidence.origins import CURRENT, as_origin
 from remezon.store.rows import EventState, OriginRow, RulingRow
-from remezon.store.tables import events, origins, peaks, rolls, rulings
+from remezon.store.tables import changes, events, origins, peaks, rolls, rulings
 
 Span = tuple[float, float]
 # News can change the answer this far off; and what it changes is explained with this much more around it.
 REACH_S, CONTEXT_S = 600.0, 900.0
 _LONGEST_RECORD_S = 86_400.0
+_UNATTENDED = ("", "feed")  # the actors of changes that no operator made
 _CLOCKLESS = peaks.c.start_s.is_(None)
 
 
@@ -171,6 +173,25 @@ def events_near(
     query = sa.select(events.c.id, events.c.time_s, events.c.arrived_s).where(sa.or_(*tests), events.c.confirmed)
     standing = events.c.simulated == drill, events.c.state == EventState.ACTIVE, events.c.parent_id.is_(None)
     return list(connection.execute(query.where(*standing)).tuples())
+
+
+def vacant_near(connection: Connection, drill: bool, times_s: Sequence[float], loaded: Collection[str]) -> list[Vacant]:
+    """Events that stations alone made and no operator closed, if they hold nothing or are among the `loaded`."""
+    column, by_hand = events.c, changes.c.actor.not_in(_UNATTENDED) & changes.c.kind.in_(["merged", "withdrawn"])
+    query = sa.select(column.id, column.time_s, column.latitude, column.longitude, column.confirmed).where(
+        column.time_s.between(min(times_s) - SAME_WITHIN_S, max(times_s) + SAME_WITHIN_S),
+        column.simulated == drill,
+        column.parent_id.is_(None),
+        sa.exists().where(rolls.c.event_id == column.id),
+        ~sa.exists().where(origins.c.event_id == column.id),
+        ~sa.exists().where(rulings.c.event_id == column.id),
+        ~sa.exists().where(changes.c.event_id == column.id, by_hand),
+    )
+    return [
+        Vacant(event_id, time_s, Position(latitude, longitude), confirmed)
+        for event_id, time_s, latitude, longitude, confirmed in connection.execute(query).all()
+        if event_id in loaded or not has_stations(connection, event_id)
+    ]
 
 
 def _ruling(row: RulingRow) -> Ruling:
