@@ -147,6 +147,6 @@ class Region:
     conversion: Conversion = USUAL
     country: str = ""  # its ISO code, such as PE
     tsunami_authority: str = ""  # whose word people should follow
-    crust: tuple[tuple[str, float], ...] = ()  # its own values of some of the source model's parameters
+    crust: tuple[tuple[str, float | str], ...] = ()  # its own values for the source model; `layers_in` reads "layers"
     slab: Raster | None = None  # the depth in km of the top of the subducting plate
     tsunami_magnitude: float = TSUNAMI_MAGNITUDE  # from which its coast is cautioned

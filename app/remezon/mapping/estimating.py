@@ -1,5 +1,6 @@
 """The network's own source for a map, and the stations that it shows to be dead."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -100,7 +101,9 @@ def with_the_waiting_marked(stations: Sequence[Peaks], origin: Event, magnitude:
 
     def waits(peaks: Peaks) -> bool:
         arriving = peaks.shook and not peaks.mistimed and abs((peaks.until_s or 0) - now_s) < _TOGETHER_S
-        due_s = last_s + float(model.s_s(origin.epicentre.km_to(peaks.position))) if arriving else 0.0
-        return not peaks.unfinished and now_s < due_s
+        if peaks.unfinished or not arriving:
+            return False
+        km = math.hypot(origin.epicentre.km_to(peaks.position), origin.depth_km or 0)
+        return now_s < last_s + float(model.s_s(km, origin.depth_km))
 
     return [peaks.with_findings(Defect.STILL_GROWING.found()) if waits(peaks) else peaks for peaks in stations]

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from remezon.domain.catalogue import words_in
 from remezon.domain.documents import Json
 from remezon.domain.estimate import SourceEstimate
@@ -63,23 +65,28 @@ def estimate_in_words(estimate: SourceEstimate, language: str) -> tuple[str, str
     return f"{size}, {place}", words("estimate_range", low=low, high=high, km=max(round(estimate.within_km, -1), 10))
 
 
+_RINGS_KM = np.linspace(0, 100, 401) ** 2
+
+
 class Front(NamedTuple):
     """The S waves, at the time that a preliminary map's data reach."""
 
     epicentre: Position
     depth_km: float
     since_origin_s: float
-    km_s: float
+    model: Model
 
     @property
     def km(self) -> float:
-        return math.sqrt(max((self.km_s * self.since_origin_s) ** 2 - self.depth_km**2, 0))
+        times_s = self.model.s_s(np.hypot(_RINGS_KM, self.depth_km), self.depth_km)
+        return float(np.interp(self.since_origin_s, times_s, _RINGS_KM))
 
     def seconds_to(self, place: Position | None) -> int | None:
         """None where they have arrived."""
         if place is None:
             return None
-        left_s = math.hypot(self.epicentre.km_to(place), self.depth_km) / self.km_s - self.since_origin_s
+        km = math.hypot(self.epicentre.km_to(place), self.depth_km)
+        left_s = float(self.model.s_s(km, self.depth_km)) - self.since_origin_s
         return math.ceil(left_s) if left_s > 0 else None
 
 
@@ -89,4 +96,4 @@ def front_of(result: MapResult) -> Front | None:
     if not (result.edition.preliminary and origin and ends_s) or origin.time_s is None:
         return None
     now_s = ends_s[len(ends_s) * 9 // 10]  # one clock that runs ahead must not set the time
-    return Front(origin.epicentre, origin.depth_km or 0.0, now_s - origin.time_s, Model.of(result.region).s_km_s)
+    return Front(origin.epicentre, origin.depth_km or 0.0, now_s - origin.time_s, Model.of(result.region))

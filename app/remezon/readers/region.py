@@ -1,5 +1,6 @@
 """A region's TOML file. docs/regions.md describes it."""
 
+import json
 import math
 import os
 import re
@@ -15,6 +16,7 @@ from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
 from remezon.domain.grid import CELL_M, Bounds, Grid
 from remezon.domain.intensity import Conversion
+from remezon.domain.layers import PUBLISHED, Layer
 from remezon.domain.measure import PGA, PGV, measure_named
 from remezon.domain.notices import listing, notice
 from remezon.domain.region import TSUNAMI_MAGNITUDE, WAVE_TYPES, Exposure, Raster, Region, SiteRasters, Vs30Law
@@ -29,6 +31,8 @@ from remezon.readers.toml import require_known, setting
 SHIPPED = Path(__file__).parent.parent / "regions"
 _SLAB_REACH_M = 800_000.0
 _CRUST_RANGES = {"p_km_s": (4.8, 8.5), "s_km_s": (2.3, 4.7), "usual_depth_km": (3.0, 200.0)}
+_LAYER_RANGES = {"top_km": (0.0, 700.0), "p_km_s": (1.5, 11.0), "s_km_s": (0.5, 6.5)}
+_P_OVER_S = 1.4  # the least in any rock
 _KEYS = {
     "intensity",
     "country",
@@ -160,14 +164,40 @@ def _conversion(settings: Json) -> Conversion:
     return Conversion(PGV if name == "pgv" else PGA, float(offset), math.log(ratio))
 
 
-def _crust(settings: Json) -> tuple[tuple[str, float], ...]:
-    require_known(settings, set(_CRUST_RANGES))
-    values = {key: float(setting(settings, key, int | float)) for key in settings}
+def _crust(settings: Json) -> tuple[tuple[str, float | str], ...]:
+    require_known(settings, {*_CRUST_RANGES, "layers"})
+    values = {key: float(setting(settings, key, int | float)) for key in settings if key != "layers"}
+    _require_within(values, _CRUST_RANGES)
+    if "layers" not in settings:
+        return tuple(sorted(values.items()))
+    if not values.keys().isdisjoint(Layer._fields):
+        raise RemezonError(notice("layers_and_speeds"))
+    return (("layers", _layers(setting(settings, "layers", str | list))), *values.items())
+
+
+def _layers(given: str | list[object]) -> str:
+    if isinstance(given, str):
+        if given.lower() not in PUBLISHED:
+            raise RemezonError(notice("unknown_choice", what="crust.layers", name=given, known=", ".join(PUBLISHED)))
+        return given.lower()
+    layers: list[Layer] = []
+    for number, row in enumerate(given or [None], 1):
+        if not (isinstance(row, list) and len(row) == 3 and all(isinstance(each, int | float) for each in row)):
+            raise RemezonError(notice("bad_layer", number=number))
+        layer = Layer(*row)
+        _require_within(layer._asdict(), _LAYER_RANGES)
+        in_order = layer.top_km > layers[-1].top_km if layers else layer.top_km == 0
+        if not in_order or layer.p_km_s < _P_OVER_S * layer.s_km_s:
+            raise RemezonError(notice("bad_layer", number=number))
+        layers.append(layer)
+    return json.dumps(layers)
+
+
+def _require_within(values: dict[str, float], ranges: dict[str, tuple[float, float]]) -> None:
     for key, value in values.items():
-        low, high = _CRUST_RANGES[key]
+        low, high = ranges[key]
         if not low <= value <= high:
             raise RemezonError(notice("out_of_range", column=key, value=value, low=low, high=high))
-    return tuple(sorted(values.items()))
 
 
 def _learned(path: Path) -> bytes:

@@ -7,9 +7,11 @@ import numpy as np
 from remezon.domain.arrays import Floats
 from remezon.runtime.kernels import kernel
 from remezon.source.duration import significant_duration_s
+from remezon.source.formulas import Numbers, onset_sigma_s, peak_s, peak_sigma_s, width_s
 from remezon.source.medians import DISTANCE_LN_STEP, DISTANCES, NEAR_KM, fill_curve
-from remezon.source.model import Model, rupture_s
+from remezon.source.model import rupture_s
 from remezon.source.rupture import length_km
+from remezon.source.travel import travel_s
 
 # A trial's columns. Its time is counted from the one that the first stations give it, which keeps the two apart.
 EAST, NORTH, LN_DEPTH, MAGNITUDE, STRIKE, ALONG, LENGTH, SPREADING, SLOWNESS, LATE, COLUMNS = range(11)
@@ -22,6 +24,8 @@ _P_ONSETS = 0.65  # the share of onsets that are the P waves', and not the S wav
 
 
 _length_km, _rupture_s, _duration_s = kernel(length_km), kernel(rupture_s), kernel(significant_duration_s)
+_travel_s, _width_s, _peak_s = kernel(travel_s), kernel(width_s), kernel(peak_s)
+_onset_sigma_s, _peak_sigma_s = kernel(onset_sigma_s), kernel(peak_sigma_s)
 
 
 class Seen(NamedTuple):
@@ -40,39 +44,6 @@ class Seen(NamedTuple):
     weight: Floats  # less among neighbours, whose errors are shared
     time_weight: Floats
     anchor: Floats  # the weights of the stations whose times give a trial its own
-
-
-class Numbers(NamedTuple):
-    """The model, as kernels can take it."""
-
-    p_km_s: float
-    s_km_s: float
-    mantle_p_km_s: float
-    moho_delay_s: float
-    speed_ln_sigma: float
-    rupture_km_s: float
-    least_width_s: float
-    width_per_rupture: float
-    width_s_per_km: float
-    width_ln_sigma: float
-    peak_in_width: float
-    duration_ln_sigma: float
-    shared_duration_ln_sigma: float
-    onset_sigma_s: float
-    onset_sigma_s_per_km: float
-    peak_sigma_s: float
-    peak_sigma_s_per_km: float
-    peak_sigma_per_width: float
-    station_ln_sigma: float
-    earthquake_ln_sigma: float
-    spreading_sigma: float
-    worth_of_a_bound: float
-    p_share: float
-    freedom: float
-
-    @classmethod
-    def of(cls, model: Model) -> "Numbers":
-        return cls(*(float(getattr(model, name)) for name in cls._fields))
 
 
 @kernel
@@ -135,19 +106,22 @@ def _broken_km(travelled_km: float, along_km: float, squared_km: float, slower: 
 
 
 @kernel
-def _fill_arrivals(trial: Floats, seen: Seen, m: Numbers, p_s: Floats, s_s: Floats) -> tuple[float, float]:
-    """The times of the P and S waves after the origin. Returns the origin's time, and the onsets' ln likelihood."""
-    depth_squared, slow = np.exp(2 * trial[LN_DEPTH]), np.exp(m.speed_ln_sigma * trial[SLOWNESS])
-    origin_s, score = trial[LATE], 0.0
+def _fill_arrivals(
+    trial: Floats, seen: Seen, p_table: Floats, s_table: Floats, m: Numbers, work: Floats
+) -> tuple[float, float]:
+    """Fills three rows: P and S times, and hypocentral km. Returns the origin's time and the onsets' ln likelihood."""
+    depth, slow = np.exp(trial[LN_DEPTH]), np.exp(m.speed_ln_sigma * trial[SLOWNESS])
+    origin_s, score, p_s, s_s = trial[LATE], 0.0, work[0], work[1]
     for n in range(len(p_s)):
-        km = np.sqrt((seen.east_km[n] - trial[EAST]) ** 2 + (seen.north_km[n] - trial[NORTH]) ** 2 + depth_squared)
-        p_s[n], s_s[n] = slow * min(km / m.p_km_s, m.moho_delay_s + km / m.mantle_p_km_s), slow * km / m.s_km_s
+        km = np.sqrt((seen.east_km[n] - trial[EAST]) ** 2 + (seen.north_km[n] - trial[NORTH]) ** 2 + depth**2)
+        p_s[n], s_s[n] = slow * _travel_s(p_table, km, depth), slow * _travel_s(s_table, km, depth)
+        work[2, n] = km
         if seen.anchor[n]:
             own_s = seen.onset_s[n] - p_s[n] if seen.onset_s[n] > UNKNOWN else seen.peak_s[n] - s_s[n]
             origin_s += seen.anchor[n] * own_s
     for n in range(len(p_s)):
         if seen.onset_s[n] > UNKNOWN:
-            since_s, sigma_s = seen.onset_s[n] - origin_s, m.onset_sigma_s + m.onset_sigma_s_per_km * s_s[n] * m.s_km_s
+            since_s, sigma_s = seen.onset_s[n] - origin_s, _onset_sigma_s(m, work[2, n])
             likely = _P_ONSETS * _density(since_s - p_s[n] - sigma_s / 2, sigma_s)  # a rise is seen a little late
             likely += (1 - _P_ONSETS) * _density(since_s - s_s[n], 2 * sigma_s)
             score += seen.time_weight[n] * np.log(likely + _OTHER_TIME)
@@ -155,27 +129,29 @@ def _fill_arrivals(trial: Floats, seen: Seen, m: Numbers, p_s: Floats, s_s: Floa
 
 
 @kernel
-def of_onsets(trials: Floats, seen: Seen, m: Numbers) -> Floats:
+def of_onsets(trials: Floats, seen: Seen, p_table: Floats, s_table: Floats, m: Numbers) -> Floats:
     """Each trial's ln likelihood by the onsets alone, which depend on its hypocentre and not on its size."""
-    p_s, s_s, result = np.empty(len(seen.weight)), np.empty(len(seen.weight)), np.empty(len(trials))
+    work, result = np.empty((3, len(seen.weight))), np.empty(len(trials))
     for k in range(len(trials)):
-        result[k] = _fill_arrivals(trials[k], seen, m, p_s, s_s)[1]
+        result[k] = _fill_arrivals(trials[k], seen, p_table, s_table, m, work)[1]
     return result
 
 
 @kernel
-def of_everything(trials: Floats, seen: Seen, table: Floats, long_table: Floats, m: Numbers) -> Floats:
+def of_everything(
+    trials: Floats, seen: Seen, table: Floats, long_table: Floats, p_table: Floats, s_table: Floats, m: Numbers
+) -> Floats:
     """Four rows: each trial's ln likelihood by the onsets, and by the rest; its time; and the stations' ln level."""
     count, result = len(seen.weight), np.empty((4, len(trials)))
-    curve, long_curve, work = np.empty(DISTANCES), np.empty(DISTANCES), np.zeros((6, count))
-    p_s, s_s, miss, long_miss, width_miss = work[0], work[1], work[2], work[3], work[4]
-    short, width_short, over = work[5], np.where(seen.bound == 2, 0.0, 1.0), np.where(seen.bound >= 0, 1.0, 0.0)
+    curve, long_curve, work = np.empty(DISTANCES), np.empty(DISTANCES), np.zeros((7, count))
+    p_s, s_s, hypocentral_km, miss, long_miss, width_miss = work[0], work[1], work[2], work[3], work[4], work[5]
+    short, width_short, over = work[6], np.where(seen.bound == 2, 0.0, 1.0), np.where(seen.bound >= 0, 1.0, 0.0)
     long_weight, width_weight = seen.weight * (seen.ln_long > UNKNOWN), seen.weight * (seen.ln_width > UNKNOWN)
     duration_miss, duration_weight = np.zeros(count), seen.weight * (seen.ln_duration > UNKNOWN)
     timed, with_long = seen.anchor.sum() > 0, long_weight.sum() > 0
     for k in range(len(trials)):
         trial = trials[k]
-        origin_s, result[0, k] = _fill_arrivals(trial, seen, m, p_s, s_s) if timed else (0.0, 0.0)
+        origin_s, result[0, k] = _fill_arrivals(trial, seen, p_table, s_table, m, work) if timed else (0.0, 0.0)
         depth, magnitude, score = np.exp(trial[LN_DEPTH]), trial[MAGNITUDE], 0.0
         sine, cosine, slow = np.sin(trial[STRIKE]), np.cos(trial[STRIKE]), np.exp(m.speed_ln_sigma * trial[SLOWNESS])
         length, rupture_s = _length_km(magnitude, trial[LENGTH]), _rupture_s(magnitude)
@@ -189,8 +165,9 @@ def of_everything(trials: Floats, seen: Seen, table: Floats, long_table: Floats,
             nearest = min(max(along, -trial[ALONG] * length), (1 - trial[ALONG]) * length)
             unreached = False
             if timed and seen.until_s[n] > UNKNOWN:  # only what has broken in time for its waves to be in the record
-                travelled_km, squared = (seen.until_s[n] - origin_s) * m.s_km_s / slow, east**2 + north**2 + depth**2
-                broken = _broken_km(travelled_km, abs(along), squared, m.s_km_s / m.rupture_km_s)
+                s_km_s = hypocentral_km[n] / s_s[n]
+                travelled_km = (seen.until_s[n] - origin_s) * s_km_s
+                broken = _broken_km(travelled_km, abs(along), hypocentral_km[n] ** 2, s_km_s / m.rupture_km_s)
                 unreached, nearest = broken < abs(nearest), min(max(nearest, -broken), broken)
             off_squared = max(east * east + north * north - 2 * along * nearest + nearest * nearest, 0.0)
             ln_off = np.log(1 + np.sqrt(off_squared) / NEAR_KM)
@@ -201,17 +178,15 @@ def of_everything(trials: Floats, seen: Seen, table: Floats, long_table: Floats,
                 duration_miss[n] = seen.ln_duration[n] - np.log(_duration_s(magnitude, km))
             if timed and seen.until_s[n] > UNKNOWN:
                 heard_s = seen.until_s[n] - origin_s
-                width_s = m.least_width_s + m.width_per_rupture * rupture_s + m.width_s_per_km * km
-                due_s = abs(nearest) / m.rupture_km_s + slow * km / m.s_km_s + m.peak_in_width * width_s
+                width_s, s_waves_s = _width_s(m, rupture_s, km), slow * _travel_s(s_table, km, depth)
+                due_s = abs(nearest) / m.rupture_km_s + _peak_s(m, s_waves_s, width_s)
                 cut_off |= heard_s < due_s
                 if heard_s < s_s[n] + 1:  # it can only have had the P waves, if those
                     excess, short[n] = excess + np.log(m.p_share), 1.0 * (heard_s > p_s[n] + 2)
                 if seen.peak_s[n] > UNKNOWN:
                     late_s = seen.peak_s[n] - origin_s - due_s
                     # A long rupture's strongest patch may lie anywhere.
-                    sigma_s = m.peak_sigma_s + m.peak_sigma_s_per_km * km
-                    sigma_s += m.peak_sigma_per_width * (width_s + rupture_s / 2)
-                    likely = _density(late_s, sigma_s)
+                    likely = _density(late_s, _peak_sigma_s(m, km, width_s + rupture_s / 2))
                     if cut_off and late_s < 0:  # the peak so far may lie anywhere in what has been heard
                         likely = 1 / max(heard_s - p_s[n], _LEAST_HEARD_S)
                     score += seen.time_weight[n] * np.log(likely + _OTHER_TIME)

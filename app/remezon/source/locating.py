@@ -14,6 +14,7 @@ from remezon.domain.measure import PGA, Measure
 from remezon.domain.places import Places, Position
 from remezon.runtime.cores import core_count, on_all_cores
 from remezon.runtime.kernels import brief_kernel
+from remezon.source.formulas import Numbers
 from remezon.source.likelihood import (
     ALONG,
     COLUMNS,
@@ -27,7 +28,6 @@ from remezon.source.likelihood import (
     SPREADING,
     STRIKE,
     UNKNOWN,
-    Numbers,
     Seen,
     of_everything,
     of_onsets,
@@ -171,13 +171,14 @@ def _located(ordered: tuple[Pick, ...], model: Model, measures: tuple[Measure, M
     chosen = _spread_out(offsets, np.array([one.quiet for one in ordered]), effort.stations)
     seen = _seen([ordered[index] for index in chosen.tolist()], offsets[chosen], zero_s, model)
     numbers, random = Numbers.of(model), np.random.default_rng(0)
-    tables = table_of(measures[0]), table_of(measures[1])
+    times = model.travel.p, model.travel.s
+    tables = table_of(measures[0]), table_of(measures[1]), *times
     # Few stations leave several places possible, and cost little, so they get more draws.
     draws = effort.draws * (min(effort.stations // len(chosen), 3) if effort == THOROUGH else 1)
     sampler = Sampler(_from_prior(draws, model, random), partial(_ln_prior, model), effort.moves, random)
     # The hypocentre first: among all sizes at once, the few draws that hit it would be lost to vague, vast ruptures.
     if (seen.onset_s > UNKNOWN).any():
-        sampler.bring_in(lambda trials: np.outer([0, _FIRST_SHARE], of_onsets(trials, seen, numbers)))
+        sampler.bring_in(lambda trials: np.outer([0, _FIRST_SHARE], of_onsets(trials, seen, *times, numbers)))
     shares = np.array([[_FIRST_SHARE, 0], [1 - _FIRST_SHARE, 1]])
 
     def weighed(trials: Floats) -> Floats:

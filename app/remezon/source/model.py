@@ -7,12 +7,17 @@ import numpy as np
 
 from remezon.domain.arrays import Floats
 from remezon.domain.documents import Json
+from remezon.domain.layers import PUBLISHED, layers_in, one_crust
 from remezon.domain.measure import PGA
 from remezon.domain.region import Region
+from remezon.source import formulas
 from remezon.source.medians import ln_median_at
+from remezon.source.travel import TravelTimes, travel_s
 
 Values = Floats | float
 _MAGNITUDES, _KM = np.arange(3.0, 8.6, 0.5).tolist(), np.geomspace(1, 800, 40)
+_USUAL_TRAVEL = TravelTimes(PUBLISHED["iasp91"])
+_IN_THE_CRUST_KM = 15.0  # the depth for times that are asked with none: such a source's S waves come last
 
 
 def rupture_s(magnitude: float) -> float:
@@ -24,12 +29,8 @@ def rupture_s(magnitude: float) -> float:
 class Model:
     """Every parameter. "Fitted" means to the real networks of docs/figures.md, to one or two figures."""
 
-    # Speeds, in km/s, of the crust and of the mantle under it, near those of IASP91 (Kennett and Engdahl 1991).
-    p_km_s: float = 6.2
-    s_km_s: float = 3.6
-    mantle_p_km_s: float = 8.0
-    moho_delay_s: float = 5.5  # of the P wave that runs along the mantle
-    speed_ln_sigma: float = 0.05  # of one region's speeds about these
+    travel: TravelTimes = _USUAL_TRAVEL
+    speed_ln_sigma: float = 0.05  # of one region's speeds about those of its layers
     rupture_km_s: float = 2.8  # 0.8 of the S waves' (Geller 1976)
 
     # The strong part of a record lasts this long, plus a share of the rupture's time and a term of distance. Fitted.
@@ -91,14 +92,19 @@ class Model:
     @classmethod
     def of(cls, region: Region | None) -> "Model":
         own: Json = dict(region.crust) if region else {}
+        if speeds := {key: own.pop(key) for key in ("p_km_s", "s_km_s") if key in own}:
+            own["travel"] = TravelTimes(one_crust(**speeds))
+        if layers := own.pop("layers", None):
+            own["travel"] = TravelTimes(layers_in(layers))
         return cls(**own)
 
     def p_s(self, km: Values, depth_km: float | None = None) -> Values:
         """The first arrival at a hypocentral distance."""
-        return np.minimum(km / self.p_km_s, self.moho_delay_s + km / self.mantle_p_km_s)
+        return travel_s(self.travel.p, km, _IN_THE_CRUST_KM if depth_km is None else depth_km)
 
     def s_s(self, km: Values, depth_km: float | None = None) -> Values:
-        return km / self.s_km_s
+        """That of the strong S waves."""
+        return travel_s(self.travel.s, km, _IN_THE_CRUST_KM if depth_km is None else depth_km)
 
     def pulses_within_s(self, magnitude: float) -> float:
         """How long a large rupture may go on sending pulses: a slow one takes three times as long as most."""
@@ -114,7 +120,7 @@ class Model:
         )
 
     def magnitude_of_width(self, width_s: float, km: float) -> float:
-        lasted_s = (width_s - self.least_width_s - self.width_s_per_km * km) / self.width_per_rupture
+        lasted_s = (width_s - formulas.width_s(self, 0.0, km)) / self.width_per_rupture
         return 2 * (math.log10(max(lasted_s, 1.0)) + 2.3)
 
     def ln_odds_of_width(self, width_s: float, magnitude: float, km: float) -> float:
@@ -123,18 +129,21 @@ class Model:
         An unreported one that shakes long is rare, by Gutenberg and Richter's law. A far one never shakes briefly.
         """
         own_s = min(width_s, self.width_per_rupture * rupture_s(magnitude))
-        brief = min(math.log(width_s / (self.least_width_s + self.width_s_per_km * km)), 0.0)
+        brief = min(math.log(width_s / formulas.width_s(self, 0.0, km)), 0.0)
         against = self.ln_density(0.0, self.width_ln_sigma) - self.ln_density(brief, self.width_ln_sigma)
         return 2 * math.log(max(own_s / self.least_width_s, 1.0)) - float(against)
 
     def width_s(self, magnitude: float, km: Values) -> Values:
-        return self.least_width_s + self.width_per_rupture * rupture_s(magnitude) + self.width_s_per_km * km
+        return formulas.width_s(self, rupture_s(magnitude), km)
 
-    def peak_s(self, magnitude: float, km: Values) -> Values:
-        return self.s_s(km) + self.peak_in_width * self.width_s(magnitude, km)
+    def peak_s(self, magnitude: float, km: Values, depth_km: float | None = None) -> Values:
+        return formulas.peak_s(self, self.s_s(km, depth_km), self.width_s(magnitude, km))
 
     def peak_sigma(self, km: Values, width_s: Values) -> Values:
-        return self.peak_sigma_s + self.peak_sigma_s_per_km * km + self.peak_sigma_per_width * width_s
+        return formulas.peak_sigma_s(self, km, width_s)
+
+    def onset_sigma(self, km: Values) -> Values:
+        return formulas.onset_sigma_s(self, km)
 
     def reach_km(self, magnitude: float) -> float:
         """By how much a rupture of unknown direction comes nearer to a station than its epicentre is."""

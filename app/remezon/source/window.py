@@ -29,7 +29,7 @@ def window_of(event: Event, position: Position | None) -> Window | None:
         return None
     magnitude = event.magnitude or _LARGEST_LIKELY
     slack_s, lasts_s = 2 * MODEL.origin_sigma_least_s, _WIDTHS * MODEL.width_s(magnitude, km)
-    latest_s = event.time_s + event.time_slack_s + MODEL.s_s(km) + lasts_s + 3 * slack_s
+    latest_s = event.time_s + event.time_slack_s + MODEL.s_s(km, event.depth_km) + lasts_s + 3 * slack_s
     return Window(event.time_s - slack_s, float(latest_s))
 
 
