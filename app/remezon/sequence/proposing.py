@@ -54,7 +54,7 @@ def proposed(
     frame = np.array([centre, east, north])
     trials_km = np.vstack([(hints_km - centre) @ frame[1:].T, _TRIALS_KM[: 1 if cause is Cause.NETWORK_FAULT else None]])
     sheet, own = Sheet.blank(len(offered.stations)), int(np.searchsorted(offered.detections, seed))
-    slowness = 1 / (SOUND_KM_S * 1.5 if cause is Cause.AIR_WAVE else model.s_km_s) * (cause is not Cause.NETWORK_FAULT)
+    slowness = 1 / (SOUND_KM_S * 1.5 if cause is Cause.AIR_WAVE else model.rupture_km_s) * (cause is not Cause.NETWORK_FAULT)
     xyz_km, layer, size, time_s, ln_level = _best_path(
         sheet, offered, own, frame, trials_km, curves, slowness, evidence.logbook, Scatter.of(cause, model)
     )

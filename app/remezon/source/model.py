@@ -12,6 +12,7 @@ from remezon.domain.measure import PGA
 from remezon.domain.region import Region
 from remezon.source import formulas
 from remezon.source.medians import ln_median_at
+from remezon.source.priors import Priors
 from remezon.source.travel import TravelTimes, travel_s
 
 Values = Floats | float
@@ -70,23 +71,16 @@ class Model:
     usual_depth_km: float = 20.0
     depth_ln_sigma: float = 0.8
     b_value: float = 0.6  # fitted; under Gutenberg and Richter's 1, since maps are wanted of the large ones
-    b_value_for_fronts: float = 0.4  # less again, since a great earthquake that is taken for a small one is split
     magnitude_sigma: float = 0.15  # between agencies' magnitudes, and so of any about ours
     # Peaks saturate from about here (Böse et al. 2012), so an estimate is a least value and the rupture may go on.
     saturating_magnitude: float = 7.0
     saturation: float = 0.7  # the most by which that hides a magnitude
 
-    # What competes with an earthquake for a burst, which may come at any time with any size over a range of e^8.
-    ln_sizes: float = 8.0
-    fault_every_s: float = 1000.0  # at one station: a pulse, a lorry, a wrong clock
-    unreported_every_s: float = 3600.0  # an earthquake that no agency has given yet
+    priors: Priors = Priors()
+
     least_gal: float = 0.2  # weaker shaking is within the noise of a town, and starts no earthquake
     noticed_gal: float = 2.0  # intensity II
     felt_gal: float = 10.0  # intensity III (Worden et al. 2012)
-    stations_for_unfelt: int = 5  # that must agree on weaker shaking in a stronger earthquake's wake
-    odds_of_p_waves: float = 50.0  # that a burst which leads a stronger one by the S less P time is its P waves
-    coda_share: float = 0.01  # of a peak: an unfelt burst under this is lost in the earthquake's coda
-    hides_aftershocks_s: float = 160.0  # the longest that a rupture drowns a brief burst: a magnitude 9's usual time
     longest_rupture_s: float = 240.0  # of all but Sumatra's of 2004 and Chile's of 1960
 
     @classmethod
