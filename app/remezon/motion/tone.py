@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
-from remezon.domain.arrays import Floats
 from remezon.motion.channel import Channel
 from remezon.runtime.kernels import brief_kernel
 
@@ -36,7 +36,7 @@ def tone_at(scaled: Sequence[tuple[Channel, float]], time_s: float) -> Tone | No
 
 
 @brief_kernel
-def _centre_and_purity(spectrum: Floats, half_band: int) -> tuple[float, float]:
+def _centre_and_purity(spectrum: NDArray[np.complex128], half_band: int) -> tuple[float, float]:
     """The centre is in steps of frequency. The mean is left out, and a flat line gives zeros."""
     power = spectrum.real**2 + spectrum.imag**2
     total = moment = band = best = 0.0
