@@ -15,7 +15,7 @@ from remezon.sequence.signatures import ln_signatures
 from remezon.sequence.values import Cause, Detection
 from remezon.source.model import Model
 
-ONE_SENSOR_KM = 0.05  # stations this close may be two codes for one sensor, and count once
+ONE_SENSOR_KM = 0.1  # stations this close may be two codes for one sensor, and count once
 KNOCK_S = 2.0  # no earthquake's strong part is as short
 CODA_S = 300.0  # the longest that a detection's coda is reckoned with
 SEQUENCE_S = 600.0  # over which a station's rate of shaking is counted
@@ -24,6 +24,7 @@ _CODA_DECAY = 1.5  # a coda falls as this power of time: between single scatteri
 _CREST_LN_SIGMA, _CREST_LN_SIZES = 0.6, 2.0  # of a crest about the coda that it stands on. Fitted
 _OVER_NOISE = 2.0  # by which shaking must exceed a station's noise to be detected
 NOTHING_NEAR = -1e3
+UNKNOWN = -1e30  # kernels take no NaN
 
 
 class Logbook(NamedTuple):
@@ -51,7 +52,8 @@ class Evidence:
         self.peak_s, self.ln_pga, self.width_s = self._of("peak_s"), np.log(self._of("pga_gal")), self._of("width_s")
         self.usable, self.unfinished = self._of("usable", bool), self._of("unfinished", bool)
         self.lower_bound = self._of("lower_bound", bool) | ~self.usable
-        self.until_s = np.array([one.heard_s[1] if one.heard_s else np.inf for one in self.detections])
+        self.onset_s = np.nan_to_num(self._of("onset_s"), nan=UNKNOWN)
+        self.until_s = np.array([one.heard_s[1] if one.heard_s else -UNKNOWN for one in self.detections])
 
         key = attrgetter("replay", "station", "position")
         listening = [one for one in detections if one.position and one.heard_s]
@@ -85,7 +87,7 @@ class Evidence:
         self.ln_background = np.logaddexp(self.ln_fault_rate, self.ln_crest_rate)
 
     def _of(self, name: str, kind: type = float) -> Any:
-        return np.fromiter(map(attrgetter(name), self.detections), kind, len(self.detections))
+        return np.array(list(map(attrgetter(name), self.detections)), kind)
 
     def __len__(self) -> int:
         return len(self.detections)

@@ -10,16 +10,19 @@ import numpy as np
 
 from remezon.domain.arrays import Bools, Floats, Indices
 from remezon.runtime.kernels import brief_kernel
-from remezon.sequence.evidence import DEAF, Evidence, Logbook, ln_threshold
+from remezon.sequence.evidence import UNKNOWN, Evidence, Logbook, ln_threshold
 from remezon.sequence.travelling import Curves
 from remezon.sequence.values import Cause
-from remezon.sequence.wavefronts import NEAR_KM, Path, Wavefront, forgive, km_between, node_of
+from remezon.sequence.wavefronts import NEAR_KM, Path, Wavefront, forgive, km_between, middle, node_of
 from remezon.source.model import Model
 
 NO_PICK = -1
+_AT_ONCE_S, _LEAST_WIDTH_S = 0.35, 3.0
 _LN_WIDTHS = 3.0  # the range of the strong parts of all detections
 _SURE_LN_RATIO = 2.0  # from surely missed to surely detected: about three σ of a station's size
-_ROOT_TAU = math.sqrt(math.tau)
+_OWN_SHAPE = 0.25
+_LN_UNTIMELY = -2.0
+_LN_S_ONSET = -0.7
 
 
 class Offered(NamedTuple):
@@ -31,6 +34,8 @@ class Offered(NamedTuple):
     detections: Indices
     at: Indices  # each detection's place among the stations
     peak_s: Floats
+    onset_s: Floats  # of one that is still growing, whose peak so far says little
+    onset_sigma_s: Floats
     ln_pga: Floats
     until_s: Floats
     unfinished: Bools
@@ -64,6 +69,7 @@ class Sheet(NamedTuple):
 
     travel_s: Floats
     p_lead_s: Floats
+    s_lead_s: Floats
     ln_pga: Floats
     ln_threshold: Floats
     ln_gain: Floats
@@ -73,8 +79,8 @@ class Sheet(NamedTuple):
 
     @classmethod
     def blank(cls, count: int) -> "Sheet":
-        rows = np.zeros((7, count))
-        return cls(rows[0], rows[1], rows[2], rows[3], rows[4], np.zeros(count, np.intp), rows[5], rows[6])
+        rows = np.zeros((8, count))
+        return cls(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], np.zeros(count, np.intp), rows[6], rows[7])
 
 
 def offered_to(
@@ -87,12 +93,15 @@ def offered_to(
     stations, own = np.flatnonzero(within), evidence.station[detections]
     km, width_s, seeds_s = apart_km[own], evidence.width_s[detections], evidence.width_s[seed]
     sigma_s = np.asarray(model.peak_sigma(km + NEAR_KM, (width_s + seeds_s) / 2))
+    if cause is Cause.NETWORK_FAULT:  # it has no path to blur it
+        at_once_s = _AT_ONCE_S + model.peak_sigma_per_width * np.maximum((width_s + seeds_s) / 2 - _LEAST_WIDTH_S, 0)
+        sigma_s = np.where(evidence.unfinished[detections], sigma_s, at_once_s)
     ln_widths = np.log(width_s / np.clip(width_s, seeds_s, seeds_s + model.width_s_per_km * km))
     of_width = model.ln_density(ln_widths, model.width_ln_sigma * math.sqrt(2)) + math.log(_LN_WIDTHS)
     unfinished = evidence.unfinished[detections]
     ln_odds = model.ln_density(0.0, sigma_s) + model.ln_density(0.0, model.station_ln_sigma)
     ln_odds += np.where(unfinished | evidence.unfinished[seed] | (detections == seed), 0.0, of_width)
-    ln_odds += evidence.ln_signature[cause, detections] - evidence.ln_background[detections]
+    ln_odds += _OWN_SHAPE * evidence.ln_signature[cause, detections] - evidence.ln_background[detections]
     return Offered(
         stations,
         evidence.station_xyz_km[stations],
@@ -100,6 +109,8 @@ def offered_to(
         detections,
         (np.cumsum(within) - 1)[own],
         evidence.peak_s[detections],
+        np.where(unfinished, evidence.onset_s[detections], UNKNOWN),
+        np.asarray(model.onset_sigma(km + NEAR_KM)),
         evidence.ln_pga[detections],
         evidence.until_s[detections],
         unfinished,
@@ -118,6 +129,7 @@ def fill_travel(sheet: Sheet, offered: Offered, source_km: Floats, curves: Curve
         rest = 1 - share
         sheet.travel_s[n] = rest * curves.peak_s[layer, node] + share * curves.peak_s[layer, node + 1]
         sheet.p_lead_s[n] = sheet.travel_s[n] - rest * curves.p_s[layer, node] - share * curves.p_s[layer, node + 1]
+        sheet.s_lead_s[n] = sheet.travel_s[n] - rest * curves.s_s[layer, node] - share * curves.s_s[layer, node + 1]
         sheet.ln_pga[n] = rest * curves.ln_pga[layer, size, node] + share * curves.ln_pga[layer, size, node + 1]
 
 
@@ -134,6 +146,7 @@ def fill_picks(sheet: Sheet, offered: Offered, time_s: float, ln_level: float, s
         sure = 0.5 + (sheet.ln_pga[n] + ln_level - sheet.ln_threshold[n]) / _SURE_LN_RATIO
         sheet.ln_gain[n], sheet.pick[n] = by.ln_dead * min(max(sure, 0.0), 1.0) ** 2, NO_PICK
     power = (by.freedom + 1) / 2
+    untimely, s_onset = np.exp(-_LN_UNTIMELY / power), np.exp(-_LN_S_ONSET / power)
     most_misfit = by.least_size_odds ** (-1 / power)
     for k, n in enumerate(offered.at):
         due_s = time_s + sheet.travel_s[n]
@@ -142,7 +155,15 @@ def fill_picks(sheet: Sheet, offered: Offered, time_s: float, ln_level: float, s
         late_s, ln_ratio = forgive(
             late_s, ln_ratio, sheet.p_lead_s[n], cut_off, offered.lower_bound[k], by.worth_of_a_bound
         )
-        in_time = 1 + late_s**2 / (offered.sigma_s[k] ** 2 + (s_per_km * offered.apart_km[n]) ** 2) / by.freedom
+        slack = (s_per_km * offered.apart_km[n]) ** 2
+        in_time = 1 + late_s**2 / (offered.sigma_s[k] ** 2 + slack) / by.freedom
+        if offered.onset_s[k] > UNKNOWN:
+            sharper = (offered.onset_sigma_s[k] / offered.sigma_s[k]) ** (1 / power)
+            in_time *= untimely
+            for lead_s, rarer in ((sheet.p_lead_s[n], 1.0), (sheet.s_lead_s[n], s_onset)):
+                since_s = offered.onset_s[k] - due_s + lead_s
+                misfit = (1 + since_s**2 / (offered.onset_sigma_s[k] ** 2 + slack) / by.freedom) * sharper * rarer
+                in_time, late_s = (misfit, since_s) if misfit < in_time else (in_time, late_s)
         in_size = min(1 + (ln_ratio / by.ln_sigma) ** 2 / by.freedom, most_misfit)
         gain = offered.ln_odds[k] - power * np.log(in_time * in_size)  # Student's t, twice
         gain = (gain if offered.usable[k] else min(gain, 1e-3)) - offered.price[k]
@@ -180,4 +201,5 @@ def wavefront_on(cause: Cause, path: Path, offered: Offered, evidence: Evidence,
         float(sheet.ln_gain[sheet.pick == NO_PICK].sum()),
         float(ln_precision),
         ln_placing,
+        (1 - _OWN_SHAPE) * middle(evidence.ln_signature[cause, offered.detections[own[counted]]]),
     )

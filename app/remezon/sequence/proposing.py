@@ -27,6 +27,7 @@ _RINGS_KM, _BEARINGS = np.array([4.0, 10.0, 20.0, 40.0, 80.0, 160.0, 300.0]), np
 _TRIALS_KM = np.array([(0.0, 0.0), *((km * np.sin(to), km * np.cos(to)) for km in _RINGS_KM for to in _BEARINGS)])
 _ROUGHNESS, _STAGES, _STEPS = 0.2, 4, 4  # of the trials' places, as a share of distance; each stage halves it
 _FARTHEST_KM, _NEAR_KM = 800.0, 30.0
+_LOYALTY = 5.0  # to the seed, which a guess should not leave out
 _SEEDS_EXCESS = 0.4  # the strongest of several stations is about this far above its due, in ln
 
 
@@ -56,7 +57,7 @@ def proposed(
     sheet, own = Sheet.blank(len(offered.stations)), int(np.searchsorted(offered.detections, seed))
     slowness = 1 / (SOUND_KM_S * 1.5 if cause is Cause.AIR_WAVE else model.rupture_km_s) * (cause is not Cause.NETWORK_FAULT)
     xyz_km, layer, size, time_s, ln_level = _best_path(
-        sheet, offered, own, frame, trials_km, curves, slowness, evidence.logbook, Scatter.of(cause, model)
+        sheet, offered._replace(price=offered.price - _LOYALTY * (offered.detections == seed)), own, frame, trials_km, curves, slowness, evidence.logbook, Scatter.of(cause, model)
     )
     return wavefront_on(cause, Path(xyz_km, curves.of(layer, size), time_s, ln_level), offered, evidence, model)
 
@@ -133,7 +134,7 @@ def _best_path(
     fill_thresholds(sheet, offered, log, offered.peak_s[seed], slack_s, by.p_share)
     best, most = (0.0, 0.0, 0), -1e30
     for n in range(len(trials_km)):
-        for layer in range(0, layers, 2):
+        for layer in range(0, layers, 2 if layers < 5 else 1):
             trial = trials_km[n, 0], trials_km[n, 1], layer
             merit = _tried(sheet, offered, frame, trial, curves, pivot, roughness * slowness, by)[0]
             best, most = (trial, merit) if merit > most else (best, most)

@@ -88,7 +88,7 @@ def compared(detections: Indices, wavefront: Wavefront, evidence: Evidence, mode
         np.where(growing & (ln_ratio < 0), model.worth_of_a_bound * ln_ratio, ln_ratio),
         np.where(growing, 0.0, ln_width_ratio),
         model.peak_sigma(NEAR_KM + beyond_km, width_s),
-        np.maximum(_MOST_P_LEAD_WIDTHS * width_s, np.minimum(forecast.p_lead_s, P_LEAD_WIDTHS * 2 * width_s)),
+        np.minimum(_MOST_P_LEAD_WIDTHS * np.maximum(width_s, forecast.p_lead_s / 4), 3 * forecast.p_lead_s),
     )
 
 

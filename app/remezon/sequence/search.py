@@ -22,7 +22,7 @@ Move = tuple[list[Candidate], list[Candidate]]  # those that go, and those that 
 _LEAST_GAIN = 1e-6
 # These only spare the search what could not raise the score.
 _THEFT = 1.0  # by which a pick must suit a new wavefront better than its own
-_IMPLAUSIBLE = -1.0  # the signature under which a cause is not proposed for a detection
+_IMPLAUSIBLE = -4.0  # the signature under which a cause is not proposed for a detection
 _SEEDS_PER_REPORT = 2
 _NO_HINTS = np.empty((0, 3))
 

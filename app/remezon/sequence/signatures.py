@@ -39,7 +39,10 @@ FORMS = {
         Form(0.09, (1.8, 0.4), (12, 0.35), (0.28, 0.5)),  # a small one just below
         Form(0.03, (40, 0.5), (0.7, 0.35), (0.88, 0.45)),  # a lake bed that rings
     ),
-    Cause.DISTANT_EARTHQUAKE: (Form(1.0, (80, 0.4), (0.55, 0.35), (0.92, 0.7)),),
+    Cause.DISTANT_EARTHQUAKE: (
+        Form(0.7, (80, 0.4), (0.55, 0.35), (0.92, 0.7)),
+        Form(0.3, (80, 0.3), (1.5, 0.35), (0.7, 0.6)),  # its P waves
+    ),
     Cause.AIR_WAVE: (
         Form(0.5, (1.1, 0.5), (11, 0.35), (0.28, 0.45)),  # a blast or a boom
         Form(0.3, *_RUMBLE),

@@ -48,11 +48,12 @@ class Wavefront:
     ln_missed: float  # the ln chance that the other stations detected nothing
     ln_precision: float  # the room that the picks leave its time and its size
     ln_placing: float  # the share of all places that suit the picks
+    ln_shape: float
 
     def ln_likelihood(self, model: Model) -> float:
         """That there was such a wavefront, at this time and of this size, over that there was none."""
         ln_missed = np.logaddexp(self.ln_missed, np.log(model.priors.outage))
-        return float(self.ln_gains.sum() + ln_missed + self.ln_precision + self.ln_placing)
+        return float(self.ln_gains.sum() + ln_missed + self.ln_precision + self.ln_placing + self.ln_shape)
 
 
 def middle(values: Floats) -> float:

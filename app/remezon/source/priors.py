@@ -12,7 +12,7 @@ class Priors:
     distant_every_s: float = 86_400.0
     air_wave_every_s: float = 86_400.0
     network_fault_every_s: float = 864_000.0
-    station_fault_every_s: float = 1000.0  # a pulse, a lorry, a slammed door
+    station_fault_every_s: float = 3000.0  # a pulse, a lorry, a slammed door
     knock_every_s: float = 20.0  # of a low-cost sensor, on a bad day
     coda_every_s: float = 30.0  # a crest in the coda of a stronger detection
     ln_sizes: float = 8.0
