@@ -23,6 +23,7 @@ DEAF = 1e3  # in place of the ln threshold of a station that is not listening
 _CODA_DECAY = 1.5  # a coda falls as this power of time: between single scattering's 1 (Aki 1969) and what Q adds
 _CREST_LN_SIGMA, _CREST_LN_SIZES = 0.6, 2.0  # of a crest about the coda that it stands on. Fitted
 _OVER_NOISE = 2.0  # by which shaking must exceed a station's noise to be detected
+UNRESOLVED = 0.3
 NOTHING_NEAR = -1e3
 UNKNOWN = -1e30  # kernels take no NaN
 
@@ -77,13 +78,14 @@ class Evidence:
             until_s,
             np.log(_OVER_NOISE * noise_gal),
         )
-        self.ln_coda, self.alike = np.empty(len(self)), np.empty(len(self))
-        self.ln_coda[order], self.alike[order] = _among_their_own(self.logbook, model.p_share)
+        self.ln_coda, self.alike, self.around = np.empty((3, len(self)))
+        self.ln_coda[order], self.alike[order], self.around[order] = _among_their_own(self.logbook, model.p_share)
 
         self.ln_signature = ln_signatures(self.detections)
         knocked = self._of("low_cost", bool) & (self.width_s <= KNOCK_S) & ~self.unfinished
         self.ln_fault_rate = _ln_fault_rates(knocked, model) + self.ln_signature[Cause.STATION_FAULT]
         self.ln_crest_rate = _ln_crest_rates(self.ln_pga - self.ln_coda, model)
+        self.ln_crest_rate = np.logaddexp(self.ln_crest_rate, np.log(1e-12 + UNRESOLVED * np.maximum(self.around - 1, 0) / (CODA_S * 2)))
         self.ln_background = np.logaddexp(self.ln_fault_rate, self.ln_crest_rate)
 
     def _of(self, name: str, kind: type = float) -> Any:
@@ -139,7 +141,7 @@ def _ln_envelope(since_s: float, width_s: float, p_share: float) -> float:
 @brief_kernel
 def _among_their_own(log: Logbook, p_share: float) -> tuple[Floats, Floats]:
     """For each detection: the ln level of its station's stronger ones at that time; and how many are like it."""
-    ln_coda, alike = np.full(len(log.peak_s), NOTHING_NEAR), np.zeros(len(log.peak_s))
+    ln_coda, alike, around = np.full(len(log.peak_s), NOTHING_NEAR), np.zeros(len(log.peak_s)), np.zeros(len(log.peak_s))
     for station in range(len(log.first) - 1):
         start = log.first[station]
         for one in range(log.first[station], log.first[station + 1]):
@@ -154,7 +156,8 @@ def _among_their_own(log: Logbook, p_share: float) -> tuple[Floats, Floats]:
                     ln_coda[one] = max(ln_coda[one], ln_level)
                 is_alike = log.ln_pga[other] > log.ln_pga[one] - 0.7 and log.width_s[other] > log.width_s[one] / 2
                 alike[one] += is_alike and abs(since_s) > CODA_S / 2
-    return ln_coda, alike
+                around[one] += one != other and abs(since_s) < CODA_S / 2 and abs(log.ln_pga[other] - log.ln_pga[one]) < 1
+    return ln_coda, alike, around
 
 
 @brief_kernel

@@ -17,6 +17,7 @@ from remezon.sequence.wavefronts import NEAR_KM, Path, Wavefront, forgive, km_be
 from remezon.source.model import Model
 
 NO_PICK = -1
+TAKEN = 1e6  # the price of a detection that cannot be had
 _AT_ONCE_S, _LEAST_WIDTH_S = 0.35, 3.0
 _LN_WIDTHS = 3.0  # the range of the strong parts of all detections
 _SURE_LN_RATIO = 2.0  # from surely missed to surely detected: about three σ of a station's size

@@ -7,6 +7,7 @@ station recorded any agency's earthquake. This is the plan of NET-VISA (Arora, R
 from collections.abc import Callable
 from functools import cache, partial
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from remezon.sequence.evidence import Evidence
 from remezon.sequence.rates import NEVER
 from remezon.sequence.wavefronts import Wavefront
 from remezon.source.model import Model
+
+T = TypeVar("T")
 
 
 def ln_posterior(explanation: Explanation, evidence: Evidence, model: Model) -> float:
@@ -37,19 +40,25 @@ class Score:
 
     def __init__(self, evidence: Evidence, model: Model) -> None:
         self.evidence, self.model = evidence, model
-        self.as_new, self.after = self._kept(rates.ln_rate_as_new), self._kept(rates.ln_rate_after)
+        self.as_new, self.link = self._kept(rates.ln_rate_as_new), self._kept(rates.link_of)
         self.by_origin = self._kept(rates.ln_rate_by_origin)
         self.by_wrong_origin = self._kept(rates.ln_rate_by_wrong_origin)
         self.likelihood = cache(partial(Wavefront.ln_likelihood, model=model))
 
-    def _kept(self, rate: Callable[..., float]) -> Callable[..., float]:
+    def _kept(self, rate: Callable[..., T]) -> Callable[..., T]:
         return cache(partial(rate, evidence=self.evidence, model=self.model))
 
     def of_candidate(self, candidate: Candidate) -> float:
         wavefronts, reports = candidate
-        ln_prior = self._of_main(candidate.main, reports)
-        for number in range(1, len(wavefronts)):
-            ln_prior += self._of_further(wavefronts[number], wavefronts[:number], reports)
+        ln_prior, s_waves, led = self._of_main(candidate.main, reports), [candidate.main], set[Wavefront]()
+        for wavefront in wavefronts[1:]:
+            links = {each: self.link(wavefront, each, reports[0] if reports else None) for each in s_waves}
+            as_pulse = max(link.as_pulse for link in links.values())
+            as_p_waves = {each: link.as_p_waves for each, link in links.items() if each not in led}
+            if as_p_waves and as_p_waves[its := max(as_p_waves, key=as_p_waves.__getitem__)] > as_pulse:
+                ln_prior, led = ln_prior + as_p_waves[its], led | {its}
+            else:
+                ln_prior, s_waves = ln_prior + as_pulse, [*s_waves, wavefront]
         return ln_prior + sum(map(self.likelihood, wavefronts))
 
     def _of_main(self, main: Wavefront, reports: tuple[Report, ...]) -> float:
@@ -60,18 +69,6 @@ class Score:
         # Any other origin spares the explanation a second earthquake as large.
         others = sum(self.by_wrong_origin(main, other) - self.as_new(main) for other in reports[1:])
         return max(self.by_origin(main, reports[0]), self.by_wrong_origin(main, reports[0])) + others
-
-    def _of_further(self, wavefront: Wavefront, stronger: tuple[Wavefront, ...], reports: tuple[Report, ...]) -> float:
-        ln_rate = max(self.after(wavefront, each) for each in stronger)
-        if reports and ln_rate > NEVER:
-            ln_rate = max(ln_rate, self._pulse(wavefront, stronger[0], reports[0]))
-        return ln_rate
-
-    def _pulse(self, wavefront, main, report):
-        seen = rates.compared(wavefront.picks, main, self.evidence, self.model).median()
-        since_s = rates.middle(self.evidence.peak_s[wavefront.picks] - report.path.at(self.evidence.xyz_km(wavefront.picks)).due_s)
-        lasts = rates.reported_lasts_s(report, self.model) if since_s > 0 else 0.0
-        return float(rates.ln_rate_as_pulse(seen._replace(late_s=since_s), lasts, self.model))
 
     def of_followers(self, detections: Indices, candidate: Candidate) -> Floats:
         """What each gains by coming with the candidate, and not from its station's fault."""

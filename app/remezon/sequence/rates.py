@@ -12,19 +12,21 @@ from remezon.domain.arrays import Floats, Indices
 from remezon.domain.places import Places
 from remezon.motion.bursts import P_LEAD_WIDTHS
 from remezon.sequence.candidates import Report
-from remezon.sequence.evidence import CODA_S, SEQUENCE_S, Evidence
+from remezon.sequence.evidence import CODA_S, SEQUENCE_S, UNKNOWN, Evidence
 from remezon.sequence.values import Cause
 from remezon.sequence.wavefronts import NEAR_KM, Wavefront, forgiven, middle
 from remezon.source.contradiction import is_outshaken
 from remezon.source.model import Model, Values, rupture_s
 from remezon.source.window import recordable_km
 
+SEQ = 4
 NEVER = -1e9
 SLOW_RUPTURE = 3.0  # the slowest ruptures take this many times as long as most
 _PULSE_SPREAD = 0.8  # σ of a pulse's time, in usual ruptures' times: the slowest is then under 4 σ
 _PULSE_LN_SHARE, _PULSE_LN_SIGMA = -0.5, 1.0  # of the strongest pulse's size. Fitted
 _UNENDED_S = 20.0  # a rupture whose shaking has not died down may be at least this long
 _MOST_P_LEAD_WIDTHS = 3.5  # of a whole wavefront's strong part
+_LN_SLOW_RISE = -4.0
 _UNSTATED_LN_SIGMA = 2.5  # of the shaking, under an origin with no magnitude
 _MOST_DIRECTION_ODDS, _DIRECTION_STATIONS = 3.0, 6  # a first origin may be on the wrong side of a small network
 # The first origin of a great earthquake can be this far off. A smaller one is likelier to be a foreshock.
@@ -53,7 +55,7 @@ def ln_rate_as_new(wavefront: Wavefront, evidence: Evidence, model: Model) -> fl
             Cause.NETWORK_FAULT: priors.network_fault_every_s,
         }[wavefront.cause]
         return -math.log(every_s * priors.ln_sizes)
-    in_sequence = middle(evidence.alike[wavefront.picks]) / (2 * SEQUENCE_S - CODA_S)
+    in_sequence = middle(evidence.alike[wavefront.picks]) / (2 * SEQUENCE_S - CODA_S) * SEQ
     # A rupture's time grows tenfold in two magnitudes, and large earthquakes are rare (Gutenberg and Richter).
     longer = max(model.width_per_rupture * rupture_time_s(wavefront, evidence, model) / model.least_width_s, 1.0)
     rate = (1 / priors.earthquake_every_s + in_sequence) * longer ** (-2 * model.b_value)
@@ -88,15 +90,15 @@ def compared(detections: Indices, wavefront: Wavefront, evidence: Evidence, mode
         np.where(growing & (ln_ratio < 0), model.worth_of_a_bound * ln_ratio, ln_ratio),
         np.where(growing, 0.0, ln_width_ratio),
         model.peak_sigma(NEAR_KM + beyond_km, width_s),
-        np.minimum(_MOST_P_LEAD_WIDTHS * np.maximum(width_s, forecast.p_lead_s / 4), 3 * forecast.p_lead_s),
+        np.minimum(np.maximum(P_LEAD_WIDTHS * width_s, forecast.p_lead_s), 3 * forecast.p_lead_s + 1),
     )
 
 
 def ln_rate_as_p_waves(seen: Comparison, model: Model) -> Values:
     """They come at any time in the lead of the P waves over the peak, at a usual share of its size."""
     outside_s = np.maximum(-seen.late_s - seen.p_lead_s, 0) + np.maximum(seen.late_s, 0)
-    in_time = -np.square(outside_s / seen.sigma_s) / 2 - np.log(seen.p_lead_s)
-    in_size = ln_normal(seen.ln_ratio - math.log(model.p_share), model.station_ln_sigma)
+    in_time = -np.square(outside_s / (0.5 + 0.2 * seen.p_lead_s)) / 2 - np.log(seen.p_lead_s)
+    in_size = ln_normal(seen.ln_ratio - math.log(model.p_share), 0.55)
     return math.log(model.priors.p_waves) + in_time + in_size
 
 
@@ -116,15 +118,35 @@ def lasts_s(wavefront: Wavefront, evidence: Evidence, model: Model) -> float:
     return max(rupture_time_s(wavefront, evidence, model), _UNENDED_S * is_arriving(wavefront, evidence))
 
 
-def ln_rate_after(wavefront: Wavefront, stronger: Wavefront, evidence: Evidence, model: Model) -> float:
-    """Of another wavefront of the stronger one's earthquake."""
-    if not wavefront.cause is stronger.cause is Cause.EARTHQUAKE:
-        return NEVER
-    if evidence.replay(wavefront.picks[0]) != evidence.replay(stronger.picks[0]):
-        return NEVER
-    seen = compared(wavefront.picks, stronger, evidence, model).median()
+class Link(NamedTuple):
+    """The ln rates of a wavefront as part of a stronger one's earthquake."""
+
+    as_p_waves: float
+    as_pulse: float
+
+
+def link_of(wavefront: Wavefront, stronger: Wavefront, report: Report | None, evidence: Evidence, model: Model) -> Link:
+    replays = evidence.replay(np.array([wavefront.picks[0], stronger.picks[0]]))
+    if replays[0] != replays[1] or not wavefront.cause is stronger.cause is Cause.EARTHQUAKE:
+        return Link(NEVER, NEVER)
+    each = compared(wavefront.picks, stronger, evidence, model)
+    seen = each.median()
     as_pulse = ln_rate_as_pulse(seen, lasts_s(stronger, evidence, model), model)
-    return float(np.logaddexp(ln_rate_as_p_waves(seen, model), as_pulse))
+    if report:
+        forecast = report.path.at(evidence.xyz_km(wavefront.picks))
+        seen = seen._replace(p_lead_s=middle(forecast.p_lead_s))
+        if (since_s := middle(evidence.peak_s[wavefront.picks] - forecast.due_s)) > 0:
+            as_pulse = max(as_pulse, ln_rate_as_pulse(seen._replace(late_s=since_s), reported_lasts_s(report, model), model))
+    own_p_waves = has_its_p_waves(wavefront, evidence) + has_its_p_waves(stronger, evidence)
+    return Link(float(ln_rate_as_p_waves(seen, model)) + own_p_waves * _LN_SLOW_RISE, float(as_pulse))
+
+
+def has_its_p_waves(wavefront: Wavefront, evidence: Evidence) -> bool:
+    """Most of its picks began well before their strong part."""
+    picks = wavefront.picks
+    rise_s = evidence.peak_s[picks] - evidence.onset_s[picks]
+    slow = (evidence.onset_s[picks] > UNKNOWN) & (rise_s > evidence.width_s[picks])
+    return bool(2 * np.count_nonzero(slow) > len(picks))
 
 
 def reported_lasts_s(report: Report, model: Model) -> float:

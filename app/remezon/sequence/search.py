@@ -9,7 +9,7 @@ from remezon.sequence import rates
 from remezon.sequence.candidates import Candidate, Explanation, Follower, Report
 from remezon.sequence.clocks import with_wrong_clocks
 from remezon.sequence.evidence import Evidence
-from remezon.sequence.picking import wavefront_on
+from remezon.sequence.picking import TAKEN, wavefront_on
 from remezon.sequence.posterior import Score
 from remezon.sequence.proposing import offer_around, proposed
 from remezon.sequence.travelling import curves_of_causes
@@ -104,24 +104,25 @@ class Search:
     def _additions(self, wavefront: Wavefront) -> Iterator[Move]:
         """It takes its picks from the wavefronts that have them, and then finds a home."""
         robbed = {self.pickers[pick] for pick in wavefront.picks.tolist() if pick in self.pickers}
-        losers = {each: self._without(each, robbed, wavefront) for each in self.spans if robbed & set(each.wavefronts)} if robbed else {}
+        losers = self._robbed_by(wavefront, robbed) if robbed else {}
         near = [losers.get(each, each) for each in self._near(*self._times([wavefront]))]
         for gone, come in self._homes([wavefront], (), [each for each in near if each]):
             left = [each for each in losers.values() if each and each not in gone]
             yield [*losers, *(each for each in gone if each in self.spans)], [*left, *come]
 
-    def _without(self, candidate: Candidate, robbed: set[Wavefront], thief: Wavefront) -> Candidate | None:
-        price, kept = np.where(self.price > 0, 1e6, 0.0), []
-        for each in candidate.wavefronts:
-            if each in robbed:
-                price[each.picks], price[thief.picks] = 0.0, 1e6
+    def _robbed_by(self, thief: Wavefront, robbed: set[Wavefront]) -> dict[Candidate, Candidate | None]:
+        """What becomes of each candidate whose wavefronts must pick again, among what is left."""
+        price, losers = np.where(self.price > 0, TAKEN, 0.0), {}
+        for candidate in (each for each in self.spans if robbed & set(each.wavefronts)):
+            kept = [each for each in candidate.wavefronts if each not in robbed]
+            for each in (each for each in candidate.wavefronts if each in robbed):
+                price[each.picks], price[thief.picks] = 0.0, TAKEN
                 offered = offer_around(each.cause, each.picks[0], price, self.evidence, self.model)
-                again = wavefront_on(each.cause, each.path, offered, self.evidence, self.model)
-                price[each.picks] = 1e6
-                kept += [again] if again else []
-            else:
-                kept.append(each)
-        return self._candidate(kept, candidate.reports) if kept else None
+                if again := wavefront_on(each.cause, each.path, offered, self.evidence, self.model):
+                    kept.append(again)
+                    price[again.picks] = TAKEN
+            losers[candidate] = self._candidate(kept, candidate.reports) if kept else None
+        return losers
 
     def _homes(self, wavefronts: Sequence[Wavefront], own: Sequence[Report], hosts: Sequence[Candidate]) -> Iterator[Move]:
         """Some wavefronts may stand alone or join a host, with their own report or with one that no one holds."""

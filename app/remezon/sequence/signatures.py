@@ -51,8 +51,9 @@ FORMS = {
     Cause.NETWORK_FAULT: (Form(0.35, *_TONE), Form(0.25, *_STEP), Form(0.33, *_PULSE), Form(0.07, *_RUMBLE)),
     Cause.STATION_FAULT: (Form(0.1, *_TONE), Form(0.15, *_STEP), Form(0.45, *_PULSE), Form(0.3, *_RUMBLE)),
 }
-LIKE_AN_EARTHQUAKE = np.array([1.0, 0.005, 0.1, 0.02, 0.3])  # by cause
+LIKE_AN_EARTHQUAKE = np.array([1.0, 0.005, 0.03, 0.02, 0.3])  # by cause
 DISTANT_GAL, DISTANT_FALL = 5.0, 3  # above this PGA, a distant earthquake's density falls as this power of it
+AIR_GAL = 200.0
 MOST_LN = 6.0
 # Noise lengthens the significant duration of weak shaking, so a length is at most this many widths of the strong part.
 _MOST_WIDTHS = 2.5
@@ -73,7 +74,9 @@ def ln_signatures(detections: Sequence[Detection]) -> Floats:
     like = LIKE_AN_EARTHQUAKE[:, None]
     ratios = like + (1 - like) * densities / densities[Cause.EARTHQUAKE]
     ratios[Cause.DISTANT_EARTHQUAKE] /= 1 + (pga_gal / DISTANT_GAL) ** DISTANT_FALL
+    ratios[Cause.AIR_WAVE] /= 1 + (pga_gal / AIR_GAL) ** DISTANT_FALL
     found = np.zeros((len(Cause), len(detections)))
+    found[Cause.DISTANT_EARTHQUAKE : Cause.STATION_FAULT] = -MOST_LN
     found[:, known] = np.log(ratios).clip(-MOST_LN, MOST_LN)
     return found
 
