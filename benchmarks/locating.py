@@ -1,6 +1,9 @@
-"""The network's own source, against the agencies': python -m benchmarks.locating [tables|others|lima|records]..."""
+"""The network's own source, against the agencies': python -m benchmarks.locating [PART]..."""
 
+import math
 import sys
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import compress
@@ -8,19 +11,26 @@ from itertools import compress
 import numpy as np
 
 from benchmarks import lima, networks
-from benchmarks.cases import Case, earthquake, held_out, italy, mapped, scored_names
+from benchmarks.cases import DATA, Case, earthquake, held_out, italy, mapped, rows_of, scored_names
 from benchmarks.timing import best_seconds
 from remezon import pipeline
 from remezon.domain.estimate import SourceEstimate
 from remezon.domain.event import Event
 from remezon.domain.measure import PGA
+from remezon.domain.places import Position
+from remezon.domain.station import Station
 from remezon.mapping.estimating import search_for_source
 from remezon.mapping.site_models import region_terms, siting_for
+from remezon.motion.detections import measure_detections
+from remezon.motion.measuring import Measuring
+from remezon.motion.records import records_by_station
+from remezon.readers.numbers import parse_iso_time
 from remezon.readers.region import read_region
-from remezon.source.locating import _located
-from remezon.source.model import Model
+from remezon.source.locating import ROUGH, THOROUGH, Effort, Pick, _located, locate
+from remezon.source.model import MODEL, Model
 
 _DENSE = 40  # stations
+_OWN_PEAK_S = 3.0
 
 
 def misses(found: SourceEstimate, true: Event) -> tuple[float, float, bool, bool]:
@@ -59,7 +69,7 @@ def others() -> bool:
         each = runs[..., 1].mean(axis=1) / runs[..., 0].mean(axis=1)
         ratios[title] = each.mean()
         print(
-            f"{title}: {each.mean():.2f} times the error with the origin ({each.min():.2f} to {each.max():.2f}). ",
+            f"{title}: {each.mean():.3f} times the error with the origin ({each.min():.2f} to {each.max():.2f}). ",
             end="",
         )
         _sum_up(runs.reshape(-1, runs.shape[2])[:, 3:])
@@ -128,7 +138,53 @@ def records() -> bool:
     return bool((np.median(np.abs(mexican[:, :2]), axis=0) <= (15, 0.4)).all())
 
 
+def aftershocks() -> Iterator[tuple[Event, list[Pick]]]:
+    """Ridgecrest's that three stations saw. A detection is given to the one whose peak is due nearest to its own."""
+    rows, contents = rows_of(DATA / "records/ridgecrest-catalog.csv"), networks.earthquake("ridgecrest-2019")[0]
+    listed = [
+        (
+            Position(float(row["latitude"]), float(row["longitude"])),
+            parse_iso_time(row["time"]),
+            float(row["depth"]),
+            float(row["mag"]),
+        )
+        for row in rows
+    ]
+    picks = defaultdict(list)
+    for key, own in records_by_station(contents.traces, contents.epochs).items():
+        for seen, _ in measure_detections(Station(*key, own[0].position), own, Measuring()):
+            if seen.shook and seen.peak_s:
+                off_s = [
+                    abs(time_s + MODEL.peak_s(size, math.hypot(place.km_to(seen.position), km), km) - seen.peak_s)
+                    for place, time_s, km, size in listed
+                ]
+                if min(off_s) < _OWN_PEAK_S:
+                    times = seen.onset_s, seen.peak_s, seen.width_s, seen.until_s
+                    pick = Pick(seen.position, seen.values[PGA], None, *times, seen.lower_bound, seen.unfinished)
+                    picks[listed[int(np.argmin(off_s))]].append(pick)
+    return ((Event(*origin), seen) for origin, seen in picks.items() if len(seen) >= 3 and origin[3] < 7)
+
+
+def share_found(cases: Sequence[tuple[Event, list[Pick]]], effort: Effort, runs: int) -> float:
+    """Within 4 s and 20 km. Each run changes the peaks by about 3 %, which sends the search another way."""
+    random, found = np.random.default_rng(0), []
+    for true, picks in list(cases) * runs:
+        own = locate(
+            [each._replace(peak=each.peak * random.lognormal(0, 0.03)) for each in picks], MODEL, effort=effort
+        ).estimate
+        assert own.time_s and true.time_s
+        found.append(own.epicentre.km_to(true.epicentre) <= 20 and abs(own.time_s.median - true.time_s) <= 4)
+    return float(np.mean(found))
+
+
+def in_a_coda() -> bool:
+    cases = list(aftershocks())
+    rough, thorough = share_found(cases, ROUGH, 20), share_found(cases, THOROUGH, 3)
+    print(f"Of {len(cases)} aftershocks, a rough search finds {rough:.0%} and a thorough one {thorough:.0%}.")
+    return min(rough, thorough) >= 0.9
+
+
 if __name__ == "__main__":
-    parts = {"tables": tables, "others": others, "lima": in_lima, "records": records}
+    parts = {"tables": tables, "others": others, "lima": in_lima, "records": records, "coda": in_a_coda}
     verdicts = [parts[name]() for name in sys.argv[1:] or parts]
     sys.exit(None if all(verdicts) else "A target was missed.")

@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 
 import remezon
-from benchmarks import cases, networks
+from benchmarks import cases, locating, networks
 from remezon import pipeline
 from remezon.domain.measure import MMI, PGA
 from remezon.domain.places import Places, Position
+from remezon.source.locating import ROUGH, THOROUGH
 from tests.kit import read_csv, write_csv
 
 pytestmark = pytest.mark.slow
@@ -70,6 +71,12 @@ def test_mexican_earthquakes_are_found_and_keep_their_samples_peaks(data):
             assert found[code].values[PGA] == pytest.approx(sampled[code], rel=0.1), (name, code)
     km, magnitude = np.median(np.abs(errors), axis=0)
     assert km <= 15 and magnitude <= 0.4
+
+
+def test_aftershocks_in_a_coda_are_placed_from_their_own_detections(data):
+    seen = list(locating.aftershocks())
+    assert len(seen) >= 12
+    assert locating.share_found(seen, ROUGH, 10) >= 0.9 and locating.share_found(seen[::3], THOROUGH, 1) == 1
 
 
 def _sampled(archive):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,11 +12,13 @@ from remezon.domain.event import Event
 from remezon.domain.measure import PGA, PGV, Measure, psa
 from remezon.domain.peaks import Peaks
 from remezon.domain.places import Places
+from remezon.domain.region import Region
 from remezon.mapping.estimators.trend import Outlook, Priors
 from remezon.motion.indices import USABLE_PERIOD_CYCLES
 from remezon.sites.siting import Siting
-from remezon.source.locating import THOROUGH, Effort, Pick, Posterior, locate
+from remezon.source.locating import DEPTHS_KM, THOROUGH, Effort, Pick, Posterior, locate
 from remezon.source.model import Model, rupture_s
+from remezon.source.slab2 import slab_top_km
 from remezon.source.source import Source
 
 # The first that most of the stronger stations have serves. Long periods saturate later, and drown sooner in noise.
@@ -24,7 +27,19 @@ _LEAST_FOR_LONG_GAL = {psa(3.0): 5.0, psa(1.0): 2.0, PGV: 2.0}
 # A station is dead if it is this far under the source's model, and as far under those at about its distance.
 DEAD_FACTOR, _PEERS = 30.0, 15
 _MOST_WIDTHS = 4.0  # of a significant duration; sound records of real networks have 1.6 to 3.5
+_USUAL_OVER_A_SLAB_KM = 50.0  # at most: where the plates stop being locked, and about the median under Lima
 _TOGETHER_S = 10.0  # records that end within this of most others are ones that are still arriving
+
+
+def model_for(region: Region | None, stations: Sequence[Peaks], measure: Measure) -> Model:
+    """Earthquakes are deeper over a subducting plate. A region's own usual depth holds."""
+    model, shaken = Model.of(region), [peaks for peaks in stations if peaks.shook and peaks.station.position]
+    if not shaken or (region and "usual_depth_km" in dict(region.crust)):
+        return model
+    slab_km = slab_top_km(max(shaken, key=lambda peaks: (peaks.values.get(measure, 0), peaks.position)).position)
+    if slab_km is None or slab_km > DEPTHS_KM[1]:
+        return model
+    return replace(model, usual_depth_km=float(np.clip(round(slab_km), model.usual_depth_km, _USUAL_OVER_A_SLAB_KM)))
 
 
 def search_for_source(

@@ -15,7 +15,7 @@ from remezon.domain.measure import PGA, Measure, in_order, measures_with
 from remezon.domain.notices import Notice, listing, notice
 from remezon.domain.peaks import Peaks
 from remezon.domain.region import Region
-from remezon.mapping.estimating import search_for_source, with_the_dead_marked, with_the_waiting_marked
+from remezon.mapping.estimating import model_for, search_for_source, with_the_dead_marked, with_the_waiting_marked
 from remezon.mapping.estimators.intensity import Intensity
 from remezon.mapping.estimators.ordinary import Ordinary
 from remezon.mapping.estimators.trend import Outlook, Priors
@@ -29,7 +29,6 @@ from remezon.sites.siting import Siting
 from remezon.sites.terms import Terms
 from remezon.source.kinds import has_default_depth
 from remezon.source.locating import AS_A_CHECK, Posterior
-from remezon.source.model import Model
 from remezon.source.source import Source
 
 METHODS = ("auto", "ordinary", "universal")
@@ -64,7 +63,8 @@ def _conversion(region: Region | None) -> Conversion:
 
 def fit_ordinary(stations: list[Peaks], region: Region | None, linear: bool, terms: Terms | None) -> Fitted:
     site = siting_for(region, stations, terms, None)
-    estimate = search_for_source(stations, measures_in(stations)[0], site, Model.of(region))().estimate
+    measure = measures_in(stations)[0]
+    estimate = search_for_source(stations, measure, site, model_for(region, stations, measure))().estimate
 
     def fit(measure: Measure) -> MeasureModel:
         rows, observations = observed(measure, stations, site)
@@ -138,7 +138,8 @@ def _with_source(
 
     One station alone says nothing of which way the shaking fades.
     """
-    measure, site, model = measures_in(stations)[0], siting_for(region, stations, terms, event), Model.of(region)
+    measure, site = measures_in(stations)[0], siting_for(region, stations, terms, event)
+    model = model_for(region, stations, measure)
 
     def placed(event: Event, magnitude: float) -> Source:
         sources = possible_sources(event, magnitude, region.slab if region else None)
@@ -154,7 +155,7 @@ def _with_source(
         elif sum(peaks.shook for peaks in stations) < 2:
             return stations, site, None, lambda: posterior
         else:
-            source = Source(own.event, own.magnitude.median, posterior.ruptures(own.epicentre), True)
+            source = Source(own.event, own.magnitude.median, posterior.ruptures(own.epicentre), True, posterior.placing)
     judged = with_the_dead_marked(stations, measure, source)
     if any(one is not other for one, other in zip(stations, judged, strict=True)):
         return _with_source(judged, region, event, terms)

@@ -1,5 +1,6 @@
 """The inverse of the model: the sources that could have given what some stations saw."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -9,12 +10,14 @@ import numpy as np
 
 from remezon.domain.arrays import Bools, Floats, Indices
 from remezon.domain.estimate import Range, SourceEstimate
+from remezon.domain.event import Kind
 from remezon.domain.lazy import cached_property
 from remezon.domain.measure import PGA, Measure
 from remezon.domain.places import Places, Position
 from remezon.runtime.cores import core_count, on_all_cores
 from remezon.runtime.kernels import brief_kernel
 from remezon.source.formulas import Numbers
+from remezon.source.kinds import Placing, kinds_of
 from remezon.source.likelihood import (
     ALONG,
     COLUMNS,
@@ -44,7 +47,10 @@ NEAR_KM, FARTHEST_KM = 30.0, 800.0
 _LEAST = np.array([-FARTHEST_KM, -FARTHEST_KM, np.log(DEPTHS_KM[0]), MAGNITUDES[0], -np.pi / 2, 0])
 _MOST = np.array([FARTHEST_KM, FARTHEST_KM, np.log(DEPTHS_KM[1]), MAGNITUDES[1], 3 * np.pi / 2, 1])
 _FIRST_SHARE = 0.3  # of the onsets' weight; with all of it, they would settle alone which wave each is of
+_FIRST_B_VALUE = 0.1  # of the first draws
 _LATE_SIGMA_S, _ANCHORS = 12.0, 5
+_FOR_KINDS = 32  # sources
+_FEW_ROUNDS = 2  # of draws that a quick search keeps
 _DRAWN_FROM_MAGNITUDE = 6.5  # a smaller rupture is a point on any map
 
 
@@ -70,7 +76,7 @@ class Effort(NamedTuple):
     moves: int
 
 
-THOROUGH, ROUGH = Effort(48, 384, 5), Effort(20, 128, 2)
+THOROUGH, ROUGH = Effort(48, 384, 5), Effort(20, 128, 3)
 AS_A_CHECK = Effort(24, 256, 2)  # of an agency's origin, which the map follows
 
 
@@ -128,10 +134,23 @@ class Posterior:
         one, other = (Position(*(round(degrees, 2) for degrees in ends.position(n))) for n in (0, 1))
         return one, other
 
+    @property
+    def placing(self) -> Placing:
+        """Peaks tell little of the depth, so each kind of earthquake has its share of the sources."""
+        few, kinds = self._few(_FOR_KINDS, LN_DEPTH), defaultdict[Kind, float](float)
+        for trial in few:
+            for kind, weight in kinds_of(trial[MAGNITUDE], np.exp(trial[LN_DEPTH])).items():
+                kinds[kind] += weight / len(few)
+        return Placing(self.estimate.depth_km.median, dict(kinds))
+
+    def _few(self, count: int, column: int) -> Floats:
+        """At even quantiles of a column."""
+        order = np.argsort(self.trials[:, column], kind="stable")
+        return self.trials[order[((np.arange(count) + 0.5) * len(order) / count).astype(int)]]
+
     def ruptures(self, origin: Position) -> Rectangles:
         """A few that stand for them all, about `origin`."""
-        by_magnitude = np.argsort(self.trials[:, MAGNITUDE], kind="stable")
-        few = self.trials[by_magnitude[((np.arange(KEPT) + 0.5) * len(by_magnitude) / KEPT).astype(int)]]
+        few = self._few(KEPT, MAGNITUDE)
         return Rectangles.along(
             Places.at_offsets(self.centre, few[:, [EAST, NORTH]]).east_north_km(origin),
             np.exp(few[:, LN_DEPTH]),
@@ -169,13 +188,14 @@ def _located(ordered: tuple[Pick, ...], model: Model, measures: tuple[Measure, M
     centre, zero_s = ordered[0].position, next((one.peak_s for one in ordered if one.peak_s is not None), 0.0)
     offsets = Places.of(one.position for one in ordered).east_north_km(centre)
     chosen = _spread_out(offsets, np.array([one.quiet for one in ordered]), effort.stations)
-    seen = _seen([ordered[index] for index in chosen.tolist()], offsets[chosen], zero_s, model)
+    shared_km = model.shared_within_km(float(np.median(np.hypot(*offsets.T))))
+    seen = _seen([ordered[index] for index in chosen.tolist()], offsets[chosen], zero_s, shared_km, model)
     numbers, random = Numbers.of(model), np.random.default_rng(0)
     times = model.travel.p, model.travel.s
     tables = table_of(measures[0]), table_of(measures[1]), *times
     # Few stations leave several places possible, and cost little, so they get more draws.
     draws = effort.draws * (min(effort.stations // len(chosen), 3) if effort == THOROUGH else 1)
-    sampler = Sampler(_from_prior(draws, model, random), partial(_ln_prior, model), effort.moves, random)
+    sampler = Sampler(_first_draws(draws, model, random), partial(_ln_first, model), effort.moves, random)
     # The hypocentre first: among all sizes at once, the few draws that hit it would be lost to vague, vast ruptures.
     if (seen.onset_s > UNKNOWN).any():
         sampler.bring_in(lambda trials: np.outer([0, _FIRST_SHARE], of_onsets(trials, seen, *times, numbers)))
@@ -187,8 +207,8 @@ def _located(ordered: tuple[Pick, ...], model: Model, measures: tuple[Measure, M
         parts = np.array_split(trials, core_count())
         return np.hstack(on_all_cores(lambda part: of_everything(part, seen, *tables, numbers), parts))
 
-    sampler.bring_in(lambda trials: shares @ weighed(trials)[:2])
-    trials = sampler.draws(effort.moves)
+    sampler.bring_in(lambda trials: shares @ weighed(trials)[:2] + _ln_prior_over_first(trials, model.b_value))
+    trials = sampler.draws(effort.moves if effort == THOROUGH else _FEW_ROUNDS)
     times_s, ln_levels = weighed(trials)[2:]
     return Posterior(centre, trials, zero_s + times_s if seen.anchor.any() else None, ln_levels, model)
 
@@ -205,7 +225,7 @@ def _spread_out(offsets_km: Floats, quiet: Floats, most: int) -> Indices:
     return np.sort(chosen)
 
 
-def _seen(picks: Sequence[Pick], offsets_km: Floats, zero_s: float, model: Model) -> Seen:
+def _seen(picks: Sequence[Pick], offsets_km: Floats, zero_s: float, shared_km: float, model: Model) -> Seen:
     def column(name: str) -> Floats:
         return np.array([getattr(one, name) for one in picks], float)
 
@@ -214,7 +234,7 @@ def _seen(picks: Sequence[Pick], offsets_km: Floats, zero_s: float, model: Model
         np.log(np.maximum(column(name), 1e-9)) for name in ("peak", "long_peak", "width_s", "duration_s")
     )
     apart_km = np.linalg.norm(offsets_km[:, None] - offsets_km, axis=2)
-    weight = 1 / (1 + model.shared_share * (np.exp(-apart_km / model.shared_km).sum(axis=1) - 1))
+    weight = 1 / (1 + model.shared_share * (np.exp(-apart_km / shared_km).sum(axis=1) - 1))
     first_s = onset_s if np.isfinite(onset_s).any() else peak_s
     anchor = np.isfinite(first_s) & (np.argsort(np.argsort(first_s, kind="stable")) < _ANCHORS)
     bound = np.maximum(column("lower_bound"), 2 * column("unfinished")) - column("quiet")
@@ -222,10 +242,11 @@ def _seen(picks: Sequence[Pick], offsets_km: Floats, zero_s: float, model: Model
     return Seen(*(np.nan_to_num(each, nan=UNKNOWN) for each in columns), anchor / max(anchor.sum(), 1))  # type: ignore[call-arg]
 
 
-def _from_prior(count: int, model: Model, random: np.random.Generator) -> Floats:
-    trials, beta = random.standard_normal((count, COLUMNS)), model.b_value * np.log(10)
+def _first_draws(count: int, model: Model, random: np.random.Generator) -> Floats:
+    """Near sources and great ones are rare, so more of them are drawn than the prior holds."""
+    trials, beta = random.standard_normal((count, COLUMNS)), _FIRST_B_VALUE * np.log(10)
     far, turn, size, trials[:, STRIKE], trials[:, ALONG] = random.random((5, count))
-    km = np.sqrt((NEAR_KM + far * (FARTHEST_KM - NEAR_KM)) ** 2 - NEAR_KM**2)
+    km = NEAR_KM * np.sqrt((FARTHEST_KM / NEAR_KM) ** (2 * far) - 1)
     trials[:, EAST], trials[:, NORTH] = km * np.sin(2 * np.pi * turn), km * np.cos(2 * np.pi * turn)
     trials[:, MAGNITUDE] = MAGNITUDES[0] - np.log1p(size * np.expm1(-beta * (MAGNITUDES[1] - MAGNITUDES[0]))) / beta
     ln_depth = np.log(model.usual_depth_km) + model.depth_ln_sigma * trials[:, LN_DEPTH]
@@ -235,14 +256,24 @@ def _from_prior(count: int, model: Model, random: np.random.Generator) -> Floats
     return trials
 
 
-def _ln_prior(model: Model, trials: Floats) -> Floats:
-    ln_density, inside = _ln_density(trials, model.usual_depth_km, model.depth_ln_sigma, model.b_value)
+@brief_kernel
+def _ln_prior_over_first(trials: Floats, b_value: float) -> Floats:
+    """In the second of two rows, as the sampler takes what is new."""
+    rows = np.zeros((2, len(trials)))
+    for n in range(len(trials)):
+        of_place = np.log(NEAR_KM**2 + trials[n, EAST] ** 2 + trials[n, NORTH] ** 2) / 2
+        rows[1, n] = of_place - (b_value - _FIRST_B_VALUE) * np.log(10) * trials[n, MAGNITUDE]
+    return rows
+
+
+def _ln_first(model: Model, trials: Floats) -> Floats:
+    ln_density, inside = _ln_density(trials, model.usual_depth_km, model.depth_ln_sigma)
     return np.where(inside, ln_density, -np.inf)
 
 
 @brief_kernel
-def _ln_density(trials: Floats, usual_depth_km: float, depth_ln_sigma: float, b_value: float) -> tuple[Floats, Bools]:
-    """Of the prior; and whether each trial is within its bounds."""
+def _ln_density(trials: Floats, usual_depth_km: float, depth_ln_sigma: float) -> tuple[Floats, Bools]:
+    """Of the first draws; and whether each trial is within its bounds."""
     ln_density, inside = np.empty(len(trials)), np.ones(len(trials), np.bool_)
     for n in range(len(trials)):
         trial = trials[n]
@@ -250,6 +281,6 @@ def _ln_density(trials: Floats, usual_depth_km: float, depth_ln_sigma: float, b_
             inside[n] &= _LEAST[column] <= trial[column] <= _MOST[column]
         squares = trial[LENGTH] ** 2 + trial[SPREADING] ** 2 + trial[SLOWNESS] ** 2 + (trial[LATE] / _LATE_SIGMA_S) ** 2
         squares += ((trial[LN_DEPTH] - np.log(usual_depth_km)) / depth_ln_sigma) ** 2
-        of_place = np.log(NEAR_KM**2 + trial[EAST] ** 2 + trial[NORTH] ** 2) / 2
-        ln_density[n] = -squares / 2 - of_place - b_value * np.log(10) * trial[MAGNITUDE]
+        of_place = np.log(NEAR_KM**2 + trial[EAST] ** 2 + trial[NORTH] ** 2)
+        ln_density[n] = -squares / 2 - of_place - _FIRST_B_VALUE * np.log(10) * trial[MAGNITUDE]
     return ln_density, inside

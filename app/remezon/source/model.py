@@ -56,7 +56,9 @@ class Model:
     earthquake_ln_sigma: float = 0.45
     spreading_sigma: float = 0.2  # of one earthquake's slope against ln distance
     shared_share: float = 0.3  # of a station's variance that its neighbours have too,
-    shared_km: float = 80.0  # and over what distance. Fitted, so that the ranges hold
+    shared_km: float = 80.0  # and over what distance at most. Fitted, so that the ranges hold
+    shared_per_aperture: float = 0.5  # in a small network, that distance over the stations' usual one. Fitted
+    least_shared_km: float = 2.5  # the range of a map's short field
     worth_of_a_bound: float = 0.25  # the share of its shortfall by which a bound counts against a source
     p_share: float = 0.25  # of the S waves' peak on the horizontals: about (Vs/Vp)³
     freedom: float = 4.0  # of Student's t, whose tails allow for a wrong gain or a poor pick
@@ -144,6 +146,10 @@ class Model:
 
     def onset_sigma(self, km: Values) -> Values:
         return formulas.onset_sigma_s(self, km)
+
+    def shared_within_km(self, aperture_km: float) -> float:
+        """What a whole network shares is the earthquake's level, so a small one still shows how the shaking fades."""
+        return min(max(self.shared_per_aperture * aperture_km, self.least_shared_km), self.shared_km)
 
     def reach_km(self, magnitude: float) -> float:
         """By how much a rupture of unknown direction comes nearer to a station than its epicentre is."""

@@ -1,0 +1,42 @@
+"""What the search makes of a small network, and of the plate under it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from remezon.domain.measure import PGA
+from remezon.domain.peaks import Peaks
+from remezon.domain.places import Places, Position
+from remezon.domain.station import Station
+from remezon.mapping.estimating import model_for
+from remezon.readers.region import read_region
+from remezon.source.locating import Pick, locate
+from remezon.source.model import MODEL
+
+LIMA, MADRID = Position(-12.05, -77.05), Position(40.4, -3.7)
+
+
+def test_shaking_that_fades_across_one_town_is_not_taken_for_a_far_earthquake():
+    radii_km = []
+    for random in map(np.random.default_rng, range(6)):
+        offsets = random.uniform(-12, 12, (30, 2))
+        places = Places.at_offsets(MADRID, offsets)
+        peaks = np.exp(MODEL.ln_pga(4.2, 4, np.hypot(*offsets.T)) + random.normal(0, 0.4, 30))
+        radii_km.append(
+            locate([Pick(places.position(n), peak) for n, peak in enumerate(peaks)], MODEL).estimate.within_km
+        )
+    assert np.median(radii_km) < 50
+
+
+def test_the_usual_depth_follows_the_plate_unless_the_region_gives_one():
+    def usual_km(place, region=None):
+        return model_for(region, [Peaks(Station("", "A", place), {PGA: 10.0})], PGA).usual_depth_km
+
+    assert (usual_km(LIMA), usual_km(MADRID)) == (50, MODEL.usual_depth_km)
+    assert usual_km(LIMA, replace(read_region("lima"), crust=(("usual_depth_km", 12.0),))) == 12
+
+
+def test_a_source_of_unknown_depth_is_of_every_kind_in_part():
+    kinds = locate([Pick(LIMA, 20.0)], MODEL).placing.kinds
+    assert len(kinds) == 3 and sum(kinds.values()) == pytest.approx(1)
