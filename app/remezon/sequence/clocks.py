@@ -64,9 +64,9 @@ def with_wrong_clocks(explanation: Explanation, reports: Sequence[Report], evide
             follower = Follower(int(lacking[n]), number, float(late_s[n]))
             offers[evidence.station[lacking[n]], _kind_of_error(late_s[n])].append(_Offer(ln_odds[n], follower))
     best: dict[int, tuple[float, list[Follower]]] = {}
-    for (station, _), own in sorted(offers.items()):
+    for (station, kind), own in sorted(offers.items()):
         kept = list(_one_each(own))
-        gain = sum(each.ln_odds for each in kept) + on_time[station] * math.log(_ON_TIME_BY_CHANCE)
+        gain = sum(each.ln_odds for each in kept) + on_time[station] * math.log(_ON_TIME_BY_CHANCE) + math.log(model.priors.wrong_clock / (_ZONES if kind else 1))
         if gain > best.get(station, (0.0,))[0]:
             best[station] = gain, [each.follower for each in kept]
     return Explanation(candidates, (*explanation.followers, *(each for _, own in best.values() for each in own)))
@@ -95,7 +95,7 @@ def _misdated(detections: Indices, candidate: Candidate, evidence: Evidence, mod
     sigma_s = np.asarray(model.peak_sigma(forecast.km, evidence.width_s[detections])) + 1
     in_zone = np.where((zone_s != 0) & (np.abs(zone_s) <= MOST_ZONE_S), ln_normal(late_s - zone_s, sigma_s), NEVER)
     adrift = np.abs(late_s) < CLOCK_ERROR_S
-    chance = model.priors.wrong_clock * (1.0 if candidate.wavefronts else _ORIGINS_SHARE)
+    chance = (1.0 if candidate.wavefronts else _ORIGINS_SHARE)
     # Where it should hardly be seen, an earthquake lacks no station.
     possible = forecast.ln_pga > math.log(model.least_gal)
     if candidate.wavefronts:
@@ -103,9 +103,9 @@ def _misdated(detections: Indices, candidate: Candidate, evidence: Evidence, mod
         possible &= (evidence.replay(detections) == evidence.replay(candidate.main.picks[0])) & (candidate.cause is Cause.EARTHQUAKE)
         for n in np.flatnonzero(late_s < -UNSET_CLOCK_S):
             adrift[n] = abs(evidence.detections[detections[n]].arrived_s - first.arrived_s) < TOGETHER_S
-    in_time = np.where(adrift, -math.log(CLOCK_ERROR_S / 2), in_zone - math.log(_ZONES))
+    in_time = np.where(adrift, -math.log(CLOCK_ERROR_S / 2), in_zone)
     ln_rates = math.log(chance) + in_time + model.ln_density(ln_ratio, model.station_ln_sigma)
-    return late_s, np.where(possible, ln_rates - evidence.ln_background[detections], NEVER)
+    return late_s, np.where(possible, ln_rates - evidence.ln_alone[detections], NEVER)
 
 
 def _kind_of_error(late_s: float) -> int:

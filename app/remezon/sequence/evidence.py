@@ -13,6 +13,7 @@ from remezon.motion.bursts import OVER_LULL, P_LEAD_WIDTHS
 from remezon.runtime.kernels import brief_kernel
 from remezon.sequence.signatures import ln_signatures
 from remezon.sequence.values import Cause, Detection
+from remezon.sequence.knobs import K
 from remezon.source.model import Model
 
 ONE_SENSOR_KM = 0.1  # stations this close may be two codes for one sensor, and count once
@@ -85,7 +86,8 @@ class Evidence:
         knocked = self._of("low_cost", bool) & (self.width_s <= KNOCK_S) & ~self.unfinished
         self.ln_fault_rate = _ln_fault_rates(knocked, model) + self.ln_signature[Cause.STATION_FAULT]
         self.ln_crest_rate = _ln_crest_rates(self.ln_pga - self.ln_coda, model)
-        self.ln_crest_rate = np.logaddexp(self.ln_crest_rate, np.log(1e-12 + UNRESOLVED * np.maximum(self.around - 1, 0) / (CODA_S * 2)))
+        self.ln_alone = np.logaddexp(self.ln_fault_rate, self.ln_crest_rate)
+        self.ln_crest_rate = np.logaddexp(self.ln_crest_rate, np.log(1e-12 + K['unres'] * np.maximum(self.around - 1, 0) / (CODA_S * 2)))
         self.ln_background = np.logaddexp(self.ln_fault_rate, self.ln_crest_rate)
 
     def _of(self, name: str, kind: type = float) -> Any:

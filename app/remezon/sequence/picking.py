@@ -14,6 +14,7 @@ from remezon.sequence.evidence import UNKNOWN, Evidence, Logbook, ln_threshold
 from remezon.sequence.travelling import Curves
 from remezon.sequence.values import Cause
 from remezon.sequence.wavefronts import NEAR_KM, Path, Wavefront, forgive, km_between, middle, node_of
+from remezon.sequence.knobs import K
 from remezon.source.model import Model
 
 NO_PICK = -1
@@ -29,6 +30,7 @@ _LN_S_ONSET = -0.7
 class Offered(NamedTuple):
     """The stations within a wavefront's reach, and the detections among which it may pick."""
 
+    seed: int  # its place among the detections
     stations: Indices
     xyz_km: Floats
     apart_km: Floats  # from the seed's
@@ -37,9 +39,12 @@ class Offered(NamedTuple):
     peak_s: Floats
     onset_s: Floats  # of one that is still growing, whose peak so far says little
     onset_sigma_s: Floats
+    rise_odds: Floats
+    rise_sigma_s: Floats
     ln_pga: Floats
     until_s: Floats
     unfinished: Bools
+    width_s: Floats
     lower_bound: Bools
     usable: Bools
     sigma_s: Floats
@@ -56,13 +61,16 @@ class Scatter(NamedTuple):
     least_size_odds: float  # of a wrong gain, over the likeliest size
     ln_dead: float
     p_share: float
+    gr: float
+    brief: float
+    ons: float
 
     @classmethod
     def of(cls, cause: Cause, model: Model) -> "Scatter":
         priors, sigma = model.priors, model.station_ln_sigma
         wrong_gain = priors.wrong_gain / (2 * priors.ln_sizes) / math.exp(model.ln_density(0.0, sigma))
         dead = priors.dead if cause in (Cause.EARTHQUAKE, Cause.DISTANT_EARTHQUAKE) else priors.spared
-        return cls(sigma, model.freedom, model.worth_of_a_bound, wrong_gain, math.log(dead), model.p_share)
+        return cls(sigma, model.freedom, model.worth_of_a_bound, wrong_gain, math.log(dead), model.p_share, K['gr']*(cause is Cause.EARTHQUAKE), K['brief']*(cause is Cause.EARTHQUAKE), K['ons']*(cause is Cause.EARTHQUAKE))
 
 
 class Sheet(NamedTuple):
@@ -93,28 +101,34 @@ def offered_to(
     detections = detections[within[evidence.station[detections]]]
     stations, own = np.flatnonzero(within), evidence.station[detections]
     km, width_s, seeds_s = apart_km[own], evidence.width_s[detections], evidence.width_s[seed]
-    sigma_s = np.asarray(model.peak_sigma(km + NEAR_KM, (width_s + seeds_s) / 2))
+    sigma_s = np.asarray(model.peak_sigma(K['kms']*km + NEAR_KM, np.maximum((width_s + seeds_s) / 2 - K['woff'],0))) - K['s0']
     if cause is Cause.NETWORK_FAULT:  # it has no path to blur it
-        at_once_s = _AT_ONCE_S + model.peak_sigma_per_width * np.maximum((width_s + seeds_s) / 2 - _LEAST_WIDTH_S, 0)
-        sigma_s = np.where(evidence.unfinished[detections], sigma_s, at_once_s)
+        at_once_s = _AT_ONCE_S + 2 * model.peak_sigma_per_width * np.maximum((width_s + seeds_s) / 2 - _LEAST_WIDTH_S, 0)
+        sigma_s = np.where(evidence.unfinished[detections], sigma_s, np.minimum(at_once_s, sigma_s))
     ln_widths = np.log(width_s / np.clip(width_s, seeds_s, seeds_s + model.width_s_per_km * km))
     of_width = model.ln_density(ln_widths, model.width_ln_sigma * math.sqrt(2)) + math.log(_LN_WIDTHS)
     unfinished = evidence.unfinished[detections]
     ln_odds = model.ln_density(0.0, sigma_s) + model.ln_density(0.0, model.station_ln_sigma)
     ln_odds += np.where(unfinished | evidence.unfinished[seed] | (detections == seed), 0.0, of_width)
     ln_odds += _OWN_SHAPE * evidence.ln_signature[cause, detections] - evidence.ln_background[detections]
+    rise_s = np.minimum(evidence.peak_s[detections] - evidence.onset_s[detections], 100)
+    rise_sigma_s = 0.5 + 0.15 * width_s + 0.1 * rise_s
     return Offered(
+        int(np.searchsorted(detections, seed)),
         stations,
         evidence.station_xyz_km[stations],
         apart_km[stations],
         detections,
         (np.cumsum(within) - 1)[own],
         evidence.peak_s[detections],
-        np.where(unfinished, evidence.onset_s[detections], UNKNOWN),
+        np.where(unfinished | (evidence.peak_s[detections] - evidence.onset_s[detections] > K['srise'] * width_s + 1.2), evidence.onset_s[detections], UNKNOWN),
         np.asarray(model.onset_sigma(km + NEAR_KM)),
+        np.minimum(0.6 * width_s * np.exp(np.minimum(rise_s / (0.6 * width_s), 5)) / (2.5 * rise_sigma_s), 10),
+        rise_sigma_s,
         evidence.ln_pga[detections],
         evidence.until_s[detections],
         unfinished,
+        np.where(unfinished, 1e3, width_s),
         evidence.lower_bound[detections],
         evidence.usable[detections],
         sigma_s,
@@ -158,7 +172,11 @@ def fill_picks(sheet: Sheet, offered: Offered, time_s: float, ln_level: float, s
         )
         slack = (s_per_km * offered.apart_km[n]) ** 2
         in_time = 1 + late_s**2 / (offered.sigma_s[k] ** 2 + slack) / by.freedom
-        if offered.onset_s[k] > UNKNOWN:
+        if offered.onset_s[k] > UNKNOWN and not offered.unfinished[k]:
+            rise_s = offered.peak_s[k] - offered.onset_s[k]
+            as_p = offered.rise_odds[k] * np.exp(-(((rise_s - sheet.p_lead_s[n]) / offered.rise_sigma_s[k]) ** 2) / 2)
+            in_time *= (1 - by.ons + by.ons * as_p) ** (-1 / power)
+        elif offered.onset_s[k] > UNKNOWN:
             sharper = (offered.onset_sigma_s[k] / offered.sigma_s[k]) ** (1 / power)
             in_time *= untimely
             for lead_s, rarer in ((sheet.p_lead_s[n], 1.0), (sheet.s_lead_s[n], s_onset)):
@@ -171,6 +189,14 @@ def fill_picks(sheet: Sheet, offered: Offered, time_s: float, ln_level: float, s
         if gain > max(sheet.ln_gain[n], 0.0):
             sheet.ln_gain[n], sheet.pick[n], sheet.late_s[n], sheet.ln_ratio[n] = gain, k, late_s, ln_ratio
     return sheet.ln_gain.sum()
+
+
+@brief_kernel
+def ln_prior_of_place(curves: Curves, layer: int, size: int, km: float, width_s: float, by: Scatter) -> float:
+    """To shake a station so from farther off takes a larger earthquake, which is rarer and shakes for longer."""
+    node = node_of(km)[0]
+    briefer = min(np.log(width_s / curves.width_s[layer, size, node]), 0.0) / 0.45
+    return curves.ln_prior[layer] - by.gr * max(curves.ln_pga[layer, size, 7] - curves.ln_pga[layer, size, node], 0.0) - by.brief * briefer**2 / 2
 
 
 def wavefront_on(cause: Cause, path: Path, offered: Offered, evidence: Evidence, model: Model) -> Wavefront | None:
@@ -192,6 +218,8 @@ def wavefront_on(cause: Cause, path: Path, offered: Offered, evidence: Evidence,
     ln_precision = -2 * model.ln_density(0.0, 1.0) + math.log(model.station_ln_sigma / math.sqrt(count * sharpness.sum()))
     moveout_s = offered.apart_km[at[counted]] * (path.curves.peak_s[0, 20] - path.curves.peak_s[0, 10]) / 133
     ln_placing = -min(count - 1, 2) / 2 * math.log1p((moveout_s**2 * sharpness).sum() / 2)
+    seed = own[0]
+    ln_placing += ln_prior_of_place(path.curves, 0, 0, km_between(path.xyz_km, offered.xyz_km[at[0]]), middle(offered.width_s[own]), scatter)
     return Wavefront(
         cause,
         path,

@@ -13,12 +13,14 @@ from remezon.sequence.picking import (
     fill_picks,
     fill_thresholds,
     fill_travel,
+    ln_prior_of_place,
     offered_to,
     wavefront_on,
 )
 from remezon.sequence.travelling import SOUND_KM_S, Curves
 from remezon.sequence.values import Cause
 from remezon.sequence.wavefronts import Path, Wavefront, km_between, node_of
+from remezon.sequence.knobs import K
 from remezon.source.model import Model
 from remezon.source.window import NEIGHBOURS_KM
 
@@ -45,7 +47,7 @@ def offer_around(cause: Cause, seed: int, price: Floats, evidence: Evidence, mod
 
 
 def proposed(
-    cause: Cause, seed: int, offered: Offered, curves: Curves, hints_km: Floats, evidence: Evidence, model: Model
+    cause: Cause, seed: int, offered: Offered, curves: Curves, hints_km: Floats, evidence: Evidence, model: Model, anywhere: bool = True
 ) -> Wavefront | None:
     """`hints_km` are places worth trying, such as an origin's."""
     centre = evidence.xyz_km(seed)
@@ -53,7 +55,7 @@ def proposed(
     up = centre / np.sqrt(centre @ centre)
     north = up[[1, 2, 0]] * east[[2, 0, 1]] - up[[2, 0, 1]] * east[[1, 2, 0]]
     frame = np.array([centre, east, north])
-    trials_km = np.vstack([(hints_km - centre) @ frame[1:].T, _TRIALS_KM[: 1 if cause is Cause.NETWORK_FAULT else None]])
+    trials_km = np.vstack([(hints_km - centre) @ frame[1:].T, _TRIALS_KM[: 1 if cause is Cause.NETWORK_FAULT else None if anywhere else 0]])
     sheet, own = Sheet.blank(len(offered.stations)), int(np.searchsorted(offered.detections, seed))
     slowness = 1 / (SOUND_KM_S * 1.5 if cause is Cause.AIR_WAVE else model.rupture_km_s) * (cause is not Cause.NETWORK_FAULT)
     xyz_km, layer, size, time_s, ln_level = _best_path(
@@ -98,7 +100,8 @@ def _tried(
     time_s, ln_level = mean_s, ln_mean
     for n in range(len(weights)):
         time_s, ln_level = time_s - weights[n] * sheet.travel_s[n], ln_level - weights[n] * sheet.ln_pga[n]
-    merit = fill_picks(sheet, offered, time_s, ln_level, s_per_km, by) - np.log(_NEAR_KM + km)
+    merit = fill_picks(sheet, offered, time_s, ln_level, s_per_km, by) - np.log(_NEAR_KM + km) / 2
+    merit += ln_prior_of_place(curves, layer, size, km, offered.width_s[offered.seed], by)
     return merit - 1e3 * (km > _FARTHEST_KM), size, time_s, ln_level
 
 

@@ -16,6 +16,7 @@ from remezon.sequence.evidence import CODA_S, SEQUENCE_S, UNKNOWN, Evidence
 from remezon.sequence.values import Cause
 from remezon.sequence.wavefronts import NEAR_KM, Wavefront, forgiven, middle
 from remezon.source.contradiction import is_outshaken
+from remezon.sequence.knobs import K
 from remezon.source.model import Model, Values, rupture_s
 from remezon.source.window import recordable_km
 
@@ -55,7 +56,7 @@ def ln_rate_as_new(wavefront: Wavefront, evidence: Evidence, model: Model) -> fl
             Cause.NETWORK_FAULT: priors.network_fault_every_s,
         }[wavefront.cause]
         return -math.log(every_s * priors.ln_sizes)
-    in_sequence = middle(evidence.alike[wavefront.picks]) / (2 * SEQUENCE_S - CODA_S) * SEQ
+    in_sequence = middle(evidence.alike[wavefront.picks]) / (2 * SEQUENCE_S - CODA_S) * K['seq']
     # A rupture's time grows tenfold in two magnitudes, and large earthquakes are rare (Gutenberg and Richter).
     longer = max(model.width_per_rupture * rupture_time_s(wavefront, evidence, model) / model.least_width_s, 1.0)
     rate = (1 / priors.earthquake_every_s + in_sequence) * longer ** (-2 * model.b_value)
@@ -90,16 +91,16 @@ def compared(detections: Indices, wavefront: Wavefront, evidence: Evidence, mode
         np.where(growing & (ln_ratio < 0), model.worth_of_a_bound * ln_ratio, ln_ratio),
         np.where(growing, 0.0, ln_width_ratio),
         model.peak_sigma(NEAR_KM + beyond_km, width_s),
-        np.minimum(np.maximum(P_LEAD_WIDTHS * width_s, forecast.p_lead_s), 3 * forecast.p_lead_s + 1),
+        1.9 * width_s,
     )
 
 
-def ln_rate_as_p_waves(seen: Comparison, model: Model) -> Values:
+def ln_rate_as_p_waves(seen: Comparison, model: Model, spread=1.0) -> Values:
     """They come at any time in the lead of the P waves over the peak, at a usual share of its size."""
-    outside_s = np.maximum(-seen.late_s - seen.p_lead_s, 0) + np.maximum(seen.late_s, 0)
-    in_time = -np.square(outside_s / (0.5 + 0.2 * seen.p_lead_s)) / 2 - np.log(seen.p_lead_s)
-    in_size = ln_normal(seen.ln_ratio - math.log(model.p_share), 0.55)
-    return math.log(model.priors.p_waves) + in_time + in_size
+    lead_s = np.maximum(-seen.late_s, 0.1)
+    in_time = ln_normal(np.log(lead_s / seen.p_lead_s), K['pl']*spread) - np.log(lead_s)
+    in_size = ln_normal(seen.ln_ratio - math.log(model.p_share), K['ps']*spread)
+    return math.log(K['pw']) + in_time + in_size
 
 
 def ln_rate_as_pulse(seen: Comparison, lasts_s: float, model: Model) -> Values:
@@ -134,7 +135,7 @@ def link_of(wavefront: Wavefront, stronger: Wavefront, report: Report | None, ev
     as_pulse = ln_rate_as_pulse(seen, lasts_s(stronger, evidence, model), model)
     if report:
         forecast = report.path.at(evidence.xyz_km(wavefront.picks))
-        seen = seen._replace(p_lead_s=middle(forecast.p_lead_s))
+        seen = seen._replace(p_lead_s=0.85 * middle(forecast.p_lead_s))
         if (since_s := middle(evidence.peak_s[wavefront.picks] - forecast.due_s)) > 0:
             as_pulse = max(as_pulse, ln_rate_as_pulse(seen._replace(late_s=since_s), reported_lasts_s(report, model), model))
     own_p_waves = has_its_p_waves(wavefront, evidence) + has_its_p_waves(stronger, evidence)
@@ -145,7 +146,7 @@ def has_its_p_waves(wavefront: Wavefront, evidence: Evidence) -> bool:
     """Most of its picks began well before their strong part."""
     picks = wavefront.picks
     rise_s = evidence.peak_s[picks] - evidence.onset_s[picks]
-    slow = (evidence.onset_s[picks] > UNKNOWN) & (rise_s > evidence.width_s[picks])
+    slow = (evidence.onset_s[picks] > UNKNOWN) & (rise_s > K['rise'] * evidence.width_s[picks] + 1.5)
     return bool(2 * np.count_nonzero(slow) > len(picks))
 
 
@@ -211,7 +212,7 @@ def ln_rates_as_followers(
         seen = compared(detections, wavefront, evidence, model)
         own_s = max(lasts_s(wavefront, evidence, model), 0.0)
         seen = seen._replace(sigma_s=1.5 * seen.sigma_s)
-        ln_rates = np.maximum(ln_rates, np.logaddexp(ln_rate_as_p_waves(seen, model), ln_rate_as_pulse(seen, own_s, model)))
+        ln_rates = np.maximum(ln_rates, np.logaddexp(ln_rate_as_p_waves(seen, model, 1.5), ln_rate_as_pulse(seen, own_s, model)))
     if report:
         since_s = evidence.peak_s[detections] - report.path.at(evidence.xyz_km(detections)).due_s
         seen = compared(detections, wavefronts[0], evidence, model)._replace(late_s=since_s)

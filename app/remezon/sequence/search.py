@@ -15,6 +15,7 @@ from remezon.sequence.proposing import offer_around, proposed
 from remezon.sequence.travelling import curves_of_causes
 from remezon.sequence.values import Cause
 from remezon.sequence.wavefronts import Wavefront, forgiven
+from remezon.sequence.knobs import K
 from remezon.source.model import Model
 from remezon.source.window import recordable_km
 
@@ -29,10 +30,11 @@ _NO_HINTS = np.empty((0, 3))
 
 def best_explanation(evidence: Evidence, reports: Sequence[Report], model: Model) -> Explanation:
     search = Search(evidence, reports, model)
-    search.add_from_detections()
-    search.rearrange()
-    search.add_from_reports()
-    search.rearrange()
+    search.add_from_detections(np.arange(len(evidence)))
+    search.rearrange(list(search.spans))
+    search.add_from_reports(reports)
+    search.rearrange(list(search.spans))
+    K['refit'] and search.refit()
     return with_wrong_clocks(search.with_followers(), reports, evidence, model)
 
 
@@ -46,11 +48,11 @@ class Search:
         self.price = np.zeros(len(evidence))
         self.windows = np.array([self._window(report) for report in reports]).reshape(-1, 2)
 
-    def add_from_detections(self) -> None:
+    def add_from_detections(self, seeds: Indices) -> None:
         """The strongest that nothing accounts for goes first."""
         evidence = self.evidence
         passed = ~evidence.usable | (evidence.ln_pga < np.log(self.model.least_gal))
-        for seed in np.argsort(-evidence.ln_pga, kind="stable").tolist():
+        for seed in seeds[np.argsort(-evidence.ln_pga[seeds], kind="stable")].tolist():
             if passed[seed] or seed in self.pickers:
                 continue
             wavefronts = self._through(seed)
@@ -59,16 +61,44 @@ class Search:
             for each in wavefronts[:1]:
                 passed[each.picks] = True
 
-    def add_from_reports(self) -> None:
+    def add_from_reports(self, reports: Sequence[Report]) -> None:
         """An origin may vouch for what is too faint, or too hidden, to stand alone."""
-        for report, window in zip(self.reports, self.windows, strict=True):
+        for report in reports:
+            window = self.windows[self.reports.index(report)]
             if report not in self.holders:
                 for seed in self._seeds_of(report, self.evidence.between(*window)):
                     if report not in self.holders and seed not in self.pickers:
-                        self._add(self._through(seed))
+                        self._add(self._through(seed, report))
 
-    def rearrange(self) -> None:
-        waiting = list(self.spans)
+    def refit(self) -> None:
+        """Where wavefronts cross, the first may have taken parts of two. They are found again, in another order."""
+        for tangle in self._tangles():
+            tangle = [each for each in tangle if each in self.spans]
+            first_s, last_s = self._times([each for candidate in tangle for each in candidate.wavefronts])
+            before = list(self.spans)
+            self._make(tangle, [])
+            reports = [report for report in self._reports_at(first_s, last_s) if report not in self.holders]
+            self.add_from_reports(reports)
+            seeds = self.evidence.between(first_s - 1, last_s + 1)
+            self.add_from_detections(np.setdiff1d(seeds, [each.main.picks[0] for each in tangle]))
+            self.add_from_detections(seeds)
+            self.rearrange([each for each in self.spans if each not in before])
+            gone, come = [each for each in before if each not in self.spans], [each for each in self.spans if each not in before]
+            if sum(map(self.score.of_candidate, come)) <= sum(map(self.score.of_candidate, gone)) + _LEAST_GAIN:
+                self._make(come, gone)
+
+    def _tangles(self) -> list[list[Candidate]]:
+        runs: list[list[Candidate]] = []
+        end_s = -np.inf
+        for candidate in sorted(self.spans, key=lambda each: self._times(each.wavefronts)):
+            first_s, last_s = self._times(candidate.wavefronts)
+            if first_s > end_s or len(runs[-1]) > 2:
+                runs.append([])
+            runs[-1].append(candidate)
+            end_s = max(end_s, last_s)
+        return [run for run in runs if len(run) > 1 or run[0].cause is not Cause.EARTHQUAKE]
+
+    def rearrange(self, waiting: list[Candidate]) -> None:
         while waiting:
             if (candidate := waiting.pop()) in self.spans and (move := self._make_best(self._changes_of(candidate))):
                 waiting += [near for each in move[0] for near in self._near(*self._times(each.wavefronts))]
@@ -84,12 +114,15 @@ class Search:
         following = np.flatnonzero(hosts >= 0)
         return Explanation(tuple(candidates), tuple(map(Follower, following.tolist(), hosts[following].tolist())))
 
-    def _through(self, seed: int) -> list[Wavefront]:
+    def _through(self, seed: int, report: Report | None = None) -> list[Wavefront]:
         """A wavefront of each cause that could have given the seed."""
         evidence, found = self.evidence, []
         reports = self._reports_at(evidence.peak_s[seed], evidence.peak_s[seed])
         hints_km = np.array([report.path.xyz_km for report in reports]) if reports else _NO_HINTS
-        for cause, curves in self.curves.items():
+        if report:
+            offered = offer_around(Cause.EARTHQUAKE, seed, self.price, evidence, self.model)
+            found = [proposed(Cause.EARTHQUAKE, seed, offered, self.curves[Cause.EARTHQUAKE], report.path.xyz_km[None], evidence, self.model, False)]
+        for cause, curves in () if report else self.curves.items():
             if evidence.ln_signature[cause, seed] > _IMPLAUSIBLE:
                 offered = offer_around(cause, seed, self.price, evidence, self.model)
                 if len(offered.detections) > 1 or (reports and cause is Cause.EARTHQUAKE):
@@ -235,5 +268,5 @@ class Search:
         reach_s = 4 * float(self.evidence.width_s[wavefront.picks].max())
         near = self._free_beside(wavefront, first_s - reach_s, last_s + reach_s)
         seen = rates.compared(near, wavefront, self.evidence, self.model)
-        ln_rates: Floats = np.logaddexp(rates.ln_rate_as_p_waves(seen, self.model), rates.ln_rate_as_pulse(seen, 0.0, self.model))
+        ln_rates: Floats = np.logaddexp(rates.ln_rate_as_p_waves(seen, self.model, 1.5), rates.ln_rate_as_pulse(seen, 0.0, self.model))
         return near[ln_rates > -6.0]

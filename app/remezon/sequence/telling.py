@@ -17,6 +17,7 @@ from remezon.sequence.travelling import curves_of_causes
 from remezon.sequence.values import Cause, Confirmation, Member, Why
 from remezon.sequence.wavefronts import Wavefront
 from remezon.source.locating import ROUGH, Pick, locate
+from remezon.sequence.knobs import K
 from remezon.source.model import Model
 
 TAKEN_FOR = {
@@ -72,6 +73,8 @@ def _picked(wavefront: Wavefront, why: Why, evidence: Evidence, model: Model) ->
 
 def _located(candidate: Candidate, members: Sequence[Member], evidence: Evidence, model: Model) -> tuple[Position, float]:
     """By the main wavefront's picks, each with its station's first onset."""
+    if K['own']:
+        return Places.at_points(candidate.main.path.xyz_km[None]).position(0), candidate.main.path.time_s
     onsets: dict[str, float | None] = {}
     for one in sorted((member.detection for member in members), key=lambda one: one.peak_s or 0.0):
         onsets.setdefault(one.station, one.onset_s)

@@ -23,10 +23,13 @@ class Curves(NamedTuple):
     s_s: Floats
     peak_s: Floats
     ln_pga: Floats  # by layer, size and distance
+    width_s: Floats
+    ln_prior: Floats  # of each layer, under the likeliest
 
     def of(self, layer: int, size: int) -> "Curves":
         one = slice(layer, layer + 1)
-        return Curves(self.p_s[one], self.s_s[one], self.peak_s[one], self.ln_pga[one, size : size + 1].copy())
+        sized = (each[one, size : size + 1].copy() for each in (self.ln_pga, self.width_s))
+        return Curves(self.p_s[one], self.s_s[one], self.peak_s[one], *sized, self.ln_prior[one])
 
 
 def in_the_ground(model: Model, depths_km: tuple[float, ...], magnitudes: tuple[float, ...]) -> Curves:
@@ -36,6 +39,8 @@ def in_the_ground(model: Model, depths_km: tuple[float, ...], magnitudes: tuple[
         np.array([model.s_s(*ray) for ray in rays]),
         np.array([model.peak_s(magnitudes[len(magnitudes) // 2], *ray) for ray in rays]),
         np.array([[model.ln_pga(each, depth_km, KM) for each in magnitudes] for depth_km in depths_km]),
+        np.array([[model.width_s(each, km) for each in magnitudes] for km, _ in rays]),
+        -np.square(np.log(np.array(depths_km) / model.usual_depth_km) / model.depth_ln_sigma) / 2,
     )
 
 
@@ -46,6 +51,6 @@ def curves_of_causes(model: Model) -> dict[Cause, Curves]:
     return {
         Cause.EARTHQUAKE: ground,
         Cause.DISTANT_EARTHQUAKE: ground._replace(ln_pga=np.zeros_like(ground.ln_pga[:, :1])),
-        Cause.AIR_WAVE: Curves(through_air, through_air, through_air, fading),
-        Cause.NETWORK_FAULT: Curves(at_once, at_once, at_once, at_once[None]),
+        Cause.AIR_WAVE: Curves(through_air, through_air, through_air, fading, np.ones_like(fading), np.zeros(len(fading))),
+        Cause.NETWORK_FAULT: Curves(at_once, at_once, at_once, at_once[None], at_once[None] + 1, np.zeros(1)),
     }
