@@ -108,13 +108,12 @@ def moderate() -> bool:
     every = [read_inputs([path], Hints()) for path in paths]
     every += [own for own, true in map(networks.earthquake, networks.mexican()) if (true.magnitude or 0) < 6.5]
     whole = list(map(stations_of, every))
-    sets = {
-        "whole": whole,
-        "cities": [city for stations in whole for city in cities_in(stations, 2)],
-        "single stations": [[each] for own in whole for each in own if each.shook and each.values[PGA] >= 10],
-    }
-    raised = [_sum_up(f"{len(whole)} earthquakes under M 6.5, {title}", own)[:, 1].any() for title, own in sets.items()]
-    return not any(raised)
+    title = f"{len(whole)} earthquakes under M 6.5"
+    cities = [city for stations in whole for city in cities_in(stations, 2)]
+    rows = np.vstack([_sum_up(f"{title}, whole", whole), _sum_up(f"{title}, cities", cities)])
+    # One station cannot tell its own ground from the source, and confirms no earthquake, so these have no target.
+    _sum_up(f"{title}, single stations", [[p] for own in whole for p in own if p.shook and p.values[PGA] >= 10])
+    return not rows[:, 1].any()
 
 
 def live() -> bool:

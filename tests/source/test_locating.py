@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks import cases
 from remezon.domain.measure import PGA
 from remezon.domain.peaks import Peaks
-from remezon.domain.places import Places, Position
+from remezon.domain.places import Position
 from remezon.domain.station import Station
 from remezon.mapping.estimating import model_for
 from remezon.readers.region import read_region
@@ -17,16 +18,14 @@ from remezon.source.model import MODEL
 LIMA, MADRID = Position(-12.05, -77.05), Position(40.4, -3.7)
 
 
-def test_shaking_that_fades_across_one_town_is_not_taken_for_a_far_earthquake():
-    radii_km = []
-    for random in map(np.random.default_rng, range(6)):
-        offsets = random.uniform(-12, 12, (30, 2))
-        places = Places.at_offsets(MADRID, offsets)
-        peaks = np.exp(MODEL.ln_pga(4.2, 4, np.hypot(*offsets.T)) + random.normal(0, 0.4, 30))
-        radii_km.append(
-            locate([Pick(places.position(n), peak) for n, peak in enumerate(peaks)], MODEL).estimate.within_km
-        )
-    assert np.median(radii_km) < 50
+def test_shaking_that_fades_fast_across_one_town_is_not_carried_far_away(data):
+    errors = []
+    for case in (each for each in cases.italy() if each.event.depth_km < 5 and len(each.stations) >= 40):
+        km = case.places.km_from(case.event.epicentre)
+        both = (cases.held_out(each, "auto", [km > np.median(km)]) for each in (case, replace(case, event=None)))
+        errors.append([each[PGA].rmse for each in both])
+    located, alone = np.mean(errors, axis=0)
+    assert len(errors) >= 3 and alone < 1.35 * located
 
 
 def test_the_usual_depth_follows_the_plate_unless_the_region_gives_one():
