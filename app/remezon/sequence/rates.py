@@ -98,7 +98,8 @@ def compared(detections: Indices, wavefront: Wavefront, evidence: Evidence, mode
 def ln_rate_as_p_waves(seen: Comparison, model: Model, spread=1.0) -> Values:
     """They come at any time in the lead of the P waves over the peak, at a usual share of its size."""
     lead_s = np.maximum(-seen.late_s, 0.1)
-    in_time = ln_normal(np.log(lead_s / seen.p_lead_s), K['pl']*spread) - np.log(lead_s)
+    over = np.log(lead_s / seen.p_lead_s)
+    in_time = ln_normal(over * np.where(over > 0, K['pl'] / K['up'], 1), K['pl']*spread) - np.log(lead_s)
     in_size = ln_normal(seen.ln_ratio - math.log(model.p_share), K['ps']*spread)
     return math.log(K['pw']) + in_time + in_size
 
@@ -130,24 +131,31 @@ def link_of(wavefront: Wavefront, stronger: Wavefront, report: Report | None, ev
     replays = evidence.replay(np.array([wavefront.picks[0], stronger.picks[0]]))
     if replays[0] != replays[1] or not wavefront.cause is stronger.cause is Cause.EARTHQUAKE:
         return Link(NEVER, NEVER)
-    each = compared(wavefront.picks, stronger, evidence, model)
-    seen = each.median()
-    as_pulse = ln_rate_as_pulse(seen, lasts_s(stronger, evidence, model), model)
+    seen, own_s = compared(wavefront.picks, stronger, evidence, model).median(), lasts_s(stronger, evidence, model)
+    # A path that the model lacks brings the waves to other stations. Only a long rupture shakes the same ones twice.
+    twice = np.isin(evidence.station[wavefront.picks], evidence.station[stronger.picks]).mean()
+    as_pulse = ln_rate_as_pulse(seen, own_s, model) + twice * _ln_chance_of_pulses(own_s, model)
     if report:
         forecast = report.path.at(evidence.xyz_km(wavefront.picks))
         seen = seen._replace(p_lead_s=0.85 * middle(forecast.p_lead_s))
-        if (since_s := middle(evidence.peak_s[wavefront.picks] - forecast.due_s)) > 0:
-            as_pulse = max(as_pulse, ln_rate_as_pulse(seen._replace(late_s=since_s), reported_lasts_s(report, model), model))
-    own_p_waves = has_its_p_waves(wavefront, evidence) + has_its_p_waves(stronger, evidence)
-    return Link(float(ln_rate_as_p_waves(seen, model)) + own_p_waves * _LN_SLOW_RISE, float(as_pulse))
+        since_s = middle(evidence.peak_s[wavefront.picks] - forecast.due_s)
+        as_pulse = max(as_pulse, ln_rate_in_rupture(seen._replace(late_s=since_s), middle(forecast.km), report, model))
+    return Link(float(ln_rate_as_p_waves(seen, model)), float(as_pulse))
 
 
-def has_its_p_waves(wavefront: Wavefront, evidence: Evidence) -> bool:
-    """Most of its picks began well before their strong part."""
-    picks = wavefront.picks
-    rise_s = evidence.peak_s[picks] - evidence.onset_s[picks]
-    slow = (evidence.onset_s[picks] > UNKNOWN) & (rise_s > K['rise'] * evidence.width_s[picks] + 1.5)
-    return bool(2 * np.count_nonzero(slow) > len(picks))
+def _ln_chance_of_pulses(lasts_s: float, model: Model) -> float:
+    return K['two'] * math.log(min(max(lasts_s / rupture_s(model.saturating_magnitude - model.saturation), 0.3), 1.0))
+
+
+def ln_rate_in_rupture(seen: Comparison, km: Values, report: Report, model: Model) -> Values:
+    """Of a pulse of a reported rupture: its first, at the origin's time, or one while it runs."""
+    lasts_s, sigma_s = reported_lasts_s(report, model), origin_errors(report, km, model)[0]
+    early_s = model.peak_in_width * model.width_per_rupture * rupture_s(report.magnitude)
+    first = ln_normal(seen.late_s + early_s / 2, np.hypot(sigma_s, early_s / 2))
+    later = np.where(seen.late_s > 0, ln_normal(seen.late_s, _PULSE_SPREAD * lasts_s) + math.log(2), NEVER)
+    briefer = np.minimum(seen.ln_width_ratio + 2 * model.width_ln_sigma, 0) / model.width_ln_sigma
+    in_size = ln_normal(seen.ln_ratio - 2 * _PULSE_LN_SHARE, _PULSE_LN_SIGMA)
+    return math.log(model.priors.pulses) + 2 * _ln_chance_of_pulses(lasts_s, model) + np.logaddexp(first, later) + in_size - briefer**2 / 2
 
 
 def reported_lasts_s(report: Report, model: Model) -> float:
@@ -158,7 +166,7 @@ def origin_errors(report: Report, km: Values, model: Model) -> tuple[Values, flo
     """σ of the time and of the ln size that all stations share, most of it from the origin's place."""
     sigma_s = model.origin_sigma_least_s + model.origin_sigma_s_per_km * km + report.event.time_slack_s / 3
     ln_sigma = _UNSTATED_LN_SIGMA if report.event.magnitude is None else model.origin_ln_sigma
-    return sigma_s, math.hypot(ln_sigma, model.ln_gain_by_reach(report.magnitude, report.depth_km, float(np.min(km))))
+    return sigma_s, math.hypot(ln_sigma, model.ln_gain_by_reach(report.magnitude, report.depth_km, float(np.min(km, initial=1e3))))
 
 
 def ln_rates_by_origin(late_s: Values, ln_ratio: Values, km: Values, report: Report, model: Model) -> Values:
@@ -214,8 +222,7 @@ def ln_rates_as_followers(
         seen = seen._replace(sigma_s=1.5 * seen.sigma_s)
         ln_rates = np.maximum(ln_rates, np.logaddexp(ln_rate_as_p_waves(seen, model, 1.5), ln_rate_as_pulse(seen, own_s, model)))
     if report:
-        since_s = evidence.peak_s[detections] - report.path.at(evidence.xyz_km(detections)).due_s
-        seen = compared(detections, wavefronts[0], evidence, model)._replace(late_s=since_s)
-        as_pulse = ln_rate_as_pulse(seen, reported_lasts_s(report, model), model)
-        ln_rates = np.maximum(ln_rates, np.where(since_s > 0, as_pulse, NEVER))
+        forecast = report.path.at(evidence.xyz_km(detections))
+        seen = compared(detections, wavefronts[0], evidence, model)._replace(late_s=evidence.peak_s[detections] - forecast.due_s)
+        ln_rates = np.maximum(ln_rates, ln_rate_in_rupture(seen, forecast.km, report, model))
     return ln_rates
