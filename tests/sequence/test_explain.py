@@ -85,6 +85,7 @@ def test_an_irrelevant_origin_changes_nothing(seed, time_s, kind):
 
 
 def front(time_s, gal, first_id=0, stations=range(6), **more):
+    more |= {"duration_s": 7.0, "frequency_hz": 5.0, "purity": 0.35}
     return [
         Detection(first_id + n, f"S{n}", Position(-12 - n / 50, -77), time_s + n / 2, gal, 4, (0, 9000), **more)
         for n in stations

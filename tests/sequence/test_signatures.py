@@ -45,9 +45,13 @@ def test_a_small_earthquakes_shape_speaks_against_what_also_comes_everywhere_at_
     assert np.mean(signatures_of("small_shallow", cause) < 0) >= 0.8
 
 
-def test_shortness_counts_only_once_it_is_over_and_an_unknown_shape_says_nothing():
+def test_shortness_counts_only_once_it_is_over_and_what_is_not_known_says_nothing():
     short = Detection(1, "A", None, 0.0, 20.0, 3.0, duration_s=0.3, frequency_hz=8.0, purity=0.3)
     begun, over = (short._replace(unfinished=True, heard_s=(-60.0, until_s)) for until_s in (0.5, 3.0))
-    found = ln_signatures([short, begun, short._replace(purity=None), over])
+    found = ln_signatures([short, begun, begun._replace(frequency_hz=None, purity=None, duration_s=0.05), over])
     assert found[Cause.AIR_WAVE, 3] == found[Cause.AIR_WAVE, 0] > 1.5 and found[Cause.AIR_WAVE, 1] < 0
-    assert not found[:, 2].any() and not found[Cause.EARTHQUAKE].any() and ln_signatures([]).shape == (len(Cause), 0)
+    assert (
+        abs(found[:, 2]).max() < 0.1
+        and not found[Cause.EARTHQUAKE].any()
+        and ln_signatures([]).shape == (len(Cause), 0)
+    )

@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from remezon.domain.arrays import Bools
 from remezon.domain.event import Event
 from remezon.domain.places import Places
 from remezon.sequence.evidence import Evidence
@@ -32,7 +35,9 @@ class Report:
         magnitude, xyz_km = event.magnitude or UNSTATED_MAGNITUDE, Places.of([event.epicentre]).xyz_km[0]
         depth_km = model.usual_depth_km if event.depth_km is None else max(event.depth_km, _LEAST_DEPTH_KM)
         curves = in_the_ground(model, (depth_km,), (magnitude,))
-        return cls(tuple(origins), magnitude, depth_km, Path(xyz_km, curves, event.time_s + event.time_slack_s / 2, 0.0))
+        return cls(
+            tuple(origins), magnitude, depth_km, Path(xyz_km, curves, event.time_s + event.time_slack_s / 2, 0.0)
+        )
 
     @property
     def event(self) -> Event:
@@ -53,6 +58,15 @@ class Candidate(NamedTuple):
         return self.wavefronts[0]
 
     @property
+    def report(self) -> Report | None:
+        return self.reports[0] if self.reports else None
+
+    @property
+    def path(self) -> Path:
+        """One that no station bears out has its report's."""
+        return self.main.path if self.wavefronts else self.reports[0].path
+
+    @property
     def cause(self) -> Cause:
         return self.main.cause
 
@@ -70,3 +84,12 @@ class Explanation(NamedTuple):
 
     candidates: tuple[Candidate, ...]
     followers: tuple[Follower, ...] = ()
+
+    def accounts_for(self, count: int) -> Bools:
+        """Each of so many detections."""
+        named = np.zeros(count, bool)
+        named[[each.detection for each in self.followers]] = True
+        for candidate in self.candidates:
+            for wavefront in candidate.wavefronts:
+                named[wavefront.picks] = True
+        return named

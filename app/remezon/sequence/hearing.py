@@ -8,28 +8,30 @@ import numpy as np
 
 from remezon.domain.places import Places
 from remezon.sequence import rates
-from remezon.sequence.candidates import Candidate, Report
+from remezon.sequence.candidates import Report
 from remezon.sequence.drafts import Draft
 from remezon.sequence.evidence import Evidence
 from remezon.sequence.values import Detection, Heard, Member, Why
-from remezon.sequence.wavefronts import middle
+from remezon.sequence.wavefronts import Wavefront
 from remezon.source.model import Model, rupture_s
 from remezon.source.window import NEIGHBOURS_KM
 
 
 def with_what_was_heard(
-    members: Sequence[Member], candidate: Candidate, report: Report | None, evidence: Evidence, model: Model
+    members: Sequence[Member], wavefront: Wavefront, report: Report | None, evidence: Evidence, model: Model
 ) -> list[Member]:
     """A station that was not sending when its peak was due has a lower bound; or nothing, before the S waves."""
     by_station = defaultdict(list)
     for member in members:
         by_station[member.detection.station].append(member)
-    strongest = [max((one.detection for one in own), key=attrgetter("usable", "pga_gal")) for own in by_station.values()]
+    strongest = [
+        max((one.detection for one in own), key=attrgetter("usable", "pga_gal")) for own in by_station.values()
+    ]
     xyz_km = Places.of(one.position for one in strongest if one.position).xyz_km
-    main = candidate.main.path.at(xyz_km)
+    main = wavefront.path.at(xyz_km)
     early = np.array([one.peak_s for one in strongest]) < main.due_s
     weak = np.log([one.pga_gal or 0 for one in strongest]) - main.ln_pga < -model.station_ln_sigma
-    lasts_s = rates.reported_lasts_s(report, model) if report else rates.rupture_time_s(candidate.main, evidence, model)
+    lasts_s = rates.reported_rupture_s(report, model) if report else rates.rupture_time_s(wavefront, evidence, model)
     has_pulses = lasts_s >= rupture_s(model.saturating_magnitude - model.saturation)
     first = report.path.at(xyz_km) if report and has_pulses else main
     # The strongest pulse of a long rupture may not be its first, so only an origin says when its S waves began.

@@ -122,6 +122,10 @@ class Cause(IntEnum):
     NETWORK_FAULT = 3  # a calibration or an electrical glitch, at many stations at once
     STATION_FAULT = 4  # a knock, a lorry, or a fault of one sensor
 
+    @property
+    def is_in_the_ground(self) -> bool:
+        return self in (Cause.EARTHQUAKE, Cause.DISTANT_EARTHQUAKE)
+
 
 class Why(StrEnum):
     """Why a shaking is where it is."""

@@ -107,27 +107,9 @@ class Model:
         large = magnitude >= self.saturating_magnitude - self.saturation
         return min(3 * rupture_s(magnitude), self.longest_rupture_s) if large else 0.0
 
-    def origin_sigma_s(self, magnitude: float, km: float) -> float:
-        """Of the error in time that all stations share under an agency's origin, most of it from its place."""
-        return (
-            self.origin_sigma_least_s
-            + self.origin_sigma_s_per_km * km
-            + self.peak_sigma_per_width * rupture_s(magnitude)
-        )
-
     def magnitude_of_width(self, width_s: float, km: float) -> float:
         lasted_s = (width_s - formulas.width_s(self, 0.0, km)) / self.width_per_rupture
         return 2 * (math.log10(max(lasted_s, 1.0)) + 2.3)
-
-    def ln_odds_of_width(self, width_s: float, magnitude: float, km: float) -> float:
-        """That shaking which lasts so long is this earthquake's, and not that of one which nobody has reported.
-
-        An unreported one that shakes long is rare, by Gutenberg and Richter's law. A far one never shakes briefly.
-        """
-        own_s = min(width_s, self.width_per_rupture * rupture_s(magnitude))
-        brief = min(math.log(width_s / formulas.width_s(self, 0.0, km)), 0.0)
-        against = self.ln_density(0.0, self.width_ln_sigma) - self.ln_density(brief, self.width_ln_sigma)
-        return 2 * math.log(max(own_s / self.least_width_s, 1.0)) - float(against)
 
     def width_s(self, magnitude: float, km: Values) -> Values:
         return formulas.width_s(self, rupture_s(magnitude), km)
