@@ -1,28 +1,38 @@
 """What can pass for an earthquake, and small real ones, at stations in Lima: python -m benchmarks.impostors
 
 Each seed draws another size, form, network and noise. All is simulated as waveforms, and measured as the service would.
+`python -m benchmarks.impostors live [KIND...]` sends them through the service's own trigger and ingestor instead.
 """
 
 import argparse
 import math
+import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
+from benchmarks.replay import Live
 from benchmarks.sequences import RATE_HZ, START_S, Recorded, detections_of
 from benchmarks.timing import verdict
 from remezon.domain.arrays import Floats
 from remezon.domain.event import Event
 from remezon.domain.places import Position
 from remezon.domain.profile import Layer
+from remezon.domain.record import ChannelId, Trace
+from remezon.domain.units import GAL
 from remezon.sequence.explaining import explain
 from remezon.sequence.values import Detection, Earthquake, Why
+from remezon.settings import Settings
+from remezon.simulation.packets import Tape
 from remezon.simulation.stochastic import VP_KM_S, VS_KM_S, Scenario, accelerogram
 from remezon.sites.profile_family import BEDROCK
+from remezon.store.service import Service
+from remezon_workers.live.ingestor import UPDATE_S
 
 Random = np.random.Generator
 CENTRE, KM_IN_DEGREE = Position(-11.98, -76.92), 111.2
@@ -284,26 +294,67 @@ def confirmed_after_s(scene: Scene) -> float | None:
     return next((second - scene.span_s[0] for second in seconds), None)
 
 
+def confirmed_live_after_s(scene: Scene) -> float | None:
+    """The same through the live path, by the data's clock alone, so that the machine's load has no bearing on it."""
+    traces = [
+        Trace(ChannelId("XX", f"S{n:03d}", "", f"HN{axis}"), samples, RATE_HZ, START_S, GAL, position=_position(km))
+        for n, (km, gal) in enumerate(zip(scene.places_km, scene.gal, strict=True))
+        for axis, samples in zip("ENZ", gal, strict=True)
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        (service := Service(Settings(data=Path(folder)))).db.migrate()
+        ingestor, packets = (live := Live(service)).over_seedlink(Tape(traces, None, []))
+        next_s = (begins_s := START_S + scene.span_s[0]) - UPDATE_S
+        for time_s, deliver in packets:
+            deliver()
+            if time_s > next_s:
+                live.step(ingestor, time_s, UPDATE_S + 1)
+                next_s += UPDATE_S * (1 + max(time_s - begins_s, 0) // 30)
+                if live.ever_confirmed:
+                    return time_s - begins_s
+        for _ in range(2):
+            live.step(ingestor, packets[-1][0], 60)
+        return packets[-1][0] - begins_s if live.ever_confirmed else None
+
+
+def _report_live(kinds: Sequence[str], seeds: range, stations: int) -> None:
+    for kind in kinds:
+        delays_s = {seed: confirmed_live_after_s(scene_of(kind, seed, stations)) for seed in seeds}
+        ever = {seed: round(delay_s, 1) for seed, delay_s in delays_s.items() if delay_s is not None}
+        said = f"{kind}, live: {len(ever)} of {len(seeds)} ever confirmed"
+        said += f", after a median of {np.median([*ever.values()]):.1f} s. By seed: {ever}" if ever else ""
+        if kind in IMPOSTORS:
+            verdict(said, len(ever) <= MOST_CONFIRMED * len(seeds), "2 %")
+        else:
+            print(said, flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinds", nargs="*", default=KINDS)
     parser.add_argument("--stations", type=int, default=20)
     parser.add_argument("--seeds", type=int, default=50)
     parser.add_argument("--growing", type=int, default=10, help="how many of the seeds are also explained as they grow")
+    parser.add_argument("--first-seed", type=int, default=0)
     options = parser.parse_args()
+    seeds = range(options.first_seed, options.first_seed + options.seeds)
+    if options.kinds[0] == "live":
+        _report_live(options.kinds[1:] or [*IMPOSTORS, *SMALL], seeds, options.stations)
+        return
     for kind in options.kinds:
-        taken, delays_s = Counter[str](), []
-        for seed in range(options.seeds):
-            taken[taken_for(detections_in(scene := scene_of(kind, seed, options.stations)))] += 1
-            delays_s += [confirmed_after_s(scene)] if seed < options.growing else []
+        taken, delays_s, odd = Counter[str](), [], []
+        for seed in seeds:
+            taken[cause := taken_for(detections_in(scene := scene_of(kind, seed, options.stations)))] += 1
+            delays_s += [confirmed_after_s(scene)] if seed in seeds[: options.growing] else []
+            odd += [seed] * ((cause == "confirmed") == (kind in IMPOSTORS))
         share, ever = taken["confirmed"] / options.seeds, [each for each in delays_s if each is not None]
         said = f"{kind}: {share:.0%} confirmed, and {len(ever)} of {len(delays_s)} while growing"
         said += f", after a median of {np.median(ever):.1f} s" if ever else ""
-        said += f". Taken for: {dict(taken.most_common())}"
+        said += f". Taken for: {dict(taken.most_common())}" + f". Wrong on seeds {odd}" * bool(odd)
         if kind in IMPOSTORS:
             verdict(said, max(share, len(ever) / max(len(delays_s), 1)) <= MOST_CONFIRMED, "2 %")
         else:
-            print(said)
+            print(said, flush=True)
 
 
 if __name__ == "__main__":

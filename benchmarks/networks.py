@@ -16,6 +16,8 @@ TURKEY, MEXICO = DATA / "networks/kahramanmaras-2023.tar.xz", DATA / "networks/m
 TURKEYS_MAGNITUDE = 7.8  # the USGS's; its records' headers say 7.7
 DEAD_IN_TURKEY = {"3113", "3114", "3119", "3120", "3121"}
 UNSOUND_IN_TURKEY = DEAD_IN_TURKEY | {"3117", "4619", "2713"}
+PEDERNALES = DATA / "networks/pedernales-2016.tar.xz"
+_PEDERNALES_ORIGIN = Event(Position(0.3819, -79.9218), parse_iso_time("2016-04-16T23:58:36Z"), 20.6, 7.8)  # the USGS's
 _FOLDERS = ("pleasant-hill-2019", "ridgecrest-2019")
 
 
@@ -35,6 +37,8 @@ def earthquake(name: str) -> tuple[Contents, Event]:
         epicentre = Position(float(row["latitude"]), float(row["longitude"]))
         true = Event(epicentre, parse_iso_time(row["time"]), None, float(row["magnitude"]))
         return read_inputs([MEXICO / row["file"], MEXICO / "stations.csv"], Hints()), true
+    if name == "pedernales":
+        return read_inputs([PEDERNALES], Hints()), _PEDERNALES_ORIGIN
     contents = read_inputs([TURKEY if name == "turkey" else DATA / "records" / name], Hints())
     true = contents.events[0] if contents.events else replace(contents.header_events[0], magnitude=TURKEYS_MAGNITUDE)
     return replace(contents, events=[], header_events=[]), true

@@ -98,12 +98,15 @@ class Live:
         started_s = time.monotonic()
         ingestor.step(started_s + skipped_s)
         self.work()
-        took_s, known = time.monotonic() - started_s, {each.row.prefix for each in self.moments}
+        self.note_versions(time_s, took_s := time.monotonic() - started_s)
+        return took_s
+
+    def note_versions(self, time_s: float, took_s: float) -> None:
+        known = {each.row.prefix for each in self.moments}
         for row in self.service.db.all(VersionRow, tables.versions.select().order_by(tables.versions.c.made_s)):
             if row.prefix not in known:
                 summary = orjson.loads(self.service.storage.get(f"{row.prefix}/summary.json") or b"")
                 self.moments.append(Moment(time_s + took_s, took_s, row, summary))
-        return took_s
 
     @property
     def events(self) -> list[EventRow]:
