@@ -31,19 +31,20 @@ SEATS = "district,latitude,longitude,population,id\nNorte,-11.95,-77.0,40000,01\
 DWELLINGS = "district,adobe,wood\nNorte,10000,0\nSur,0,10000\n"
 
 
-def small_map(folder, gal=300, seconds=0.11, reports=None, dwellings=DWELLINGS):
+def small_map(folder, gal=300, seconds=0.11, reports=None, dwellings=DWELLINGS, origins=()):
     """Evenly shaken, and well measured."""
     for name, text in {"seats": SEATS, "dwellings": dwellings, "reports": reports or ""}.items():
         (folder / f"{name}.csv").write_text(text, encoding="utf-8")
     region = write_region(folder, more='district_seats = "seats.csv"\ndwellings = "dwellings.csv"')
     table = peak_table(folder / "peaks.csv", *scattered(60)[:2], [gal] * 60, pgv_cm_s=[gal * seconds] * 60)
-    inputs = [table, *[folder / "reports.csv"] * bool(reports)]
+    inputs = [table, *origins, *[folder / "reports.csv"] * bool(reports)]
     summary = remezon.make_map(*inputs, region=region).write(folder / "map", ["impact"])
     return summary, {row["name"]: row for row in read_csv(folder / "map/districts.csv")}
 
 
 def test_strong_shaking_follows_the_published_curves_and_brief_shaking_takes_far_less(tmp_path):
-    summary, rows = small_map(tmp_path, 600)
+    origin = event_xml(tmp_path / "e.xml", depth_km=30, magnitude=7.2)  # a great one shakes longer than the curves'
+    summary, rows = small_map(tmp_path, 600, origins=[origin])
     by_the_curve = 10_000 * norm.cdf(np.log(600 / (0.525 * 980.665)) / np.hypot(0.328, 0.3))
     assert float(rows["Norte"]["dwellings_lost"]) == pytest.approx(by_the_curve, rel=0.3)
     assert float(rows["Sur"]["dwellings_lost"]) < 300 and (rows["Norte"]["priority"], rows["Sur"]["priority"]) == (

@@ -147,10 +147,10 @@ def test_every_door_gives_the_same_order_numbers_and_place(cases, tmp_path):
 
 
 def test_a_map_whose_measures_disagree_is_published_plainly_and_says_so(tmp_path):
-    latitudes, longitudes, gal = scattered(12)
+    (latitudes, longitudes, gal), origin = scattered(12), event_xml(tmp_path / "e.xml", depth_km=30, magnitude=6.5)
     for pgv, plain in ((0.08 * gal, False), (0.0008 * gal, True)):  # the second is in m/s
         table = peak_table(tmp_path / "peaks.csv", latitudes, longitudes, gal, pgv_cm_s=pgv)
-        summary = remezon.make_map(table).write(tmp_path / str(plain), ["geotiff"])
+        summary = remezon.make_map(table, origin).write(tmp_path / str(plain), ["geotiff"])
         assert ("made_plainly" in codes(summary)) == plain
         assert summary["maxima"]["mapped"]["mmi"]["value"] > 5
 

@@ -144,7 +144,9 @@ def test_ridgecrests_main_shock_is_one_event_with_the_right_peaks(live, data):
     main_shock, *aftershocks = replayed(live, data / "records/ridgecrest-2019", 25)
     assert_reference_peaks(live, main_shock, data, "ridgecrest-2019", 10)
     later_s = [obspy.UTCDateTime(each["time"]) - obspy.UTCDateTime(main_shock["time"]) for each in aftershocks]
-    assert len(later_s) >= 10 and min(later_s) > 30
+    *catalogued, first = (obspy.UTCDateTime(row["time"]) for row in read_csv(data / "records/ridgecrest-catalog.csv"))
+    matched = [any(abs(time - first - each_s) < 4 for time in catalogued) for each_s in later_s]
+    assert sum(matched) >= 7 and matched.count(False) <= 3 and min(later_s) > 30
 
 
 def test_a_cut_cable_and_a_killed_ingestor_end_in_the_same_map(live, tmp_path):

@@ -20,9 +20,9 @@ from tests.service.bench import Bench
 from tests.service.people import Town
 
 
-def assert_one_event_that_ends_as_the_command_does(live, contents):
+def assert_one_event_that_ends_as_the_command_does(live, contents, aftershocks=0):
     statuses = [moment.row.status for moment in live.main]
-    assert len(live.ever_confirmed) == 1 and statuses[-1] == "final"
+    assert len(live.ever_confirmed) == 1 + aftershocks and statuses[-1] == "final"
     assert ("final", "preliminary") not in pairwise(statuses)
     filed = {
         each.station.id: each.values[PGA]
@@ -62,11 +62,12 @@ def test_with_links_cut_and_a_wrong_origin_it_stays_one_event_that_follows_its_s
     assert 1 <= len(town.rows()) <= 5 and {row.kind for row in town.rows()} <= {"alert", "higher", "tsunami"}
 
 
-@pytest.mark.parametrize("name", ["mexico-2020-01-30", "mexico-2018-02-16"])
-def test_a_mexican_earthquake_with_its_real_delays(tmp_path, data, name):
+@pytest.mark.parametrize(("name", "aftershocks"), [("mexico-2020-01-30", 1), ("mexico-2018-02-16", 0)])
+def test_a_mexican_earthquake_with_its_real_delays(tmp_path, data, name, aftershocks):
+    """Eighty seconds after the first, its three nearest sensors have the P and S waves of a small aftershock."""
     live = Live(Bench(tmp_path).service)
     live.play(*live.from_sensors(networks.MEXICO / networks.mexican()[name]["file"]), step_s=25)
-    assert_one_event_that_ends_as_the_command_does(live, networks.earthquake(name)[0])
+    assert_one_event_that_ends_as_the_command_does(live, networks.earthquake(name)[0], aftershocks)
 
 
 @pytest.mark.parametrize("seed", range(3))

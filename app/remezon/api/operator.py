@@ -117,7 +117,7 @@ def split_event(service: Shared, actor: Actor, event_id: str, given: models.Spli
 
 @router.put("/events/{event_id}/confirmed", status_code=204)
 def confirm_event(service: Shared, actor: Actor, event_id: str) -> None:
-    """It was an earthquake, though one station alone recorded it. Its subscribers are then told."""
+    """It was an earthquake, though the stations did not confirm it. Its subscribers are then told."""
     with _changing(service, event_id) as (connection, event):
         if not event.confirmed and event.state == EventState.ACTIVE:
             Operator(connection, service, actor).confirm(event.id)

@@ -33,6 +33,7 @@ from remezon.products.words import about, grouped, people_in_words
 # The notices that change how a map should be read, the gravest first.
 CAUTIONS = ["unconfirmed", "neighbours_quiet"]
 CAUTIONS += ["taken_for_distant_earthquake", "taken_for_air_wave", "taken_for_network_fault"]
+CAUTIONS += ["like_a_distant_earthquake", "like_an_air_wave", "like_a_network_fault"]
 CAUTIONS += ["felt_alone", "prediction", "origin_contradicted"]
 CAUTIONS += [
     "made_plainly",

@@ -14,7 +14,7 @@ from remezon.motion.detections import Measurement
 from remezon.sequence.clocks import clock_fault
 from remezon.sequence.explaining import explain
 from remezon.sequence.stations import over_all_bursts, station_peaks
-from remezon.sequence.values import Act, Anchor, Authority, Detection, Earthquake, Origin, Ruling, Why
+from remezon.sequence.values import Act, Anchor, Authority, Confirmation, Detection, Earthquake, Origin, Ruling, Why
 from remezon.source.model import Model
 from remezon.source.window import NEIGHBOURS_KM, explains
 
@@ -48,7 +48,7 @@ def chosen_earthquake(
     chosen = _foremost(earthquakes)
     if insisted_on and chosen and not chosen.origins and (ruling := _as_told(chosen, origins)):
         chosen = _foremost(earthquakes := explain(timed, origins, [ruling], model, one_is_enough=True))
-    stations = _rows(chosen, found, earthquakes, others_count)
+    stations, doubts = _rows(chosen, found, earthquakes, others_count), _doubts(chosen)
     if chosen and chosen.origin:
         event = replace(chosen.origin, simulated=any(origin.event.simulated for origin in chosen.origins))
         count = sum(bool(each.origins) for each in earthquakes)
@@ -56,7 +56,18 @@ def chosen_earthquake(
     unused = [each.origin for each in earthquakes if each.origin]
     if timeless := [origin for origin in unused if origin.time_s is None]:
         return Chosen(stations, timeless[0], [])
-    return Chosen(stations, None, [notice("event_matches_no_record", time=_when(origin)) for origin in unused[:1]])
+    unmatched = [notice("event_matches_no_record", time=_when(origin)) for origin in unused[:1]]
+    return Chosen(stations, None, [*doubts, *unmatched])
+
+
+def _doubts(chosen: Earthquake | None) -> list[Notice]:
+    """The user asked for a map and gets one, but is told what the records were taken for."""
+    causes = {
+        Confirmation.DISTANT_EARTHQUAKE: notice("like_a_distant_earthquake"),
+        Confirmation.AIR_WAVE: notice("like_an_air_wave"),
+        Confirmation.NETWORK_FAULT: notice("like_a_network_fault"),
+    }
+    return [causes[chosen.confirmation]] if chosen and chosen.confirmation in causes else []
 
 
 def _when(event: Event) -> str:

@@ -93,8 +93,8 @@ def ln_rate_by_origin(wavefront: Wavefront, report: Report, evidence: Evidence, 
     late_s, ln_ratio = misfit_of(picks, forecast, evidence, model)
     km, delay_s = middle(forecast.km), middle(late_s)
     ln_rate = float(ln_rates_by_origin(delay_s, middle(ln_ratio), km, report, model))
-    if not wavefront.is_arriving(evidence):  # a far earthquake never shakes briefly, and nor does a great one
-        least_s = model.width_s(min(report.magnitude, model.saturating_magnitude), km)
+    if not wavefront.is_arriving(evidence):  # a far earthquake never shakes briefly
+        least_s = model.least_width_s + model.width_s_per_km * km
         ln_rate -= (min(math.log(middle(width_s) / least_s), 0.0) / model.width_ln_sigma) ** 2
     sigma_s = model.peak_sigma(forecast.km, width_s + rupture_s(report.magnitude) / 2)
     own_s = misfit_of(picks, wavefront.path.at(xyz_km), evidence, model)[0]

@@ -30,5 +30,5 @@ class Priors:
     mislocated: float = 0.05  # that a large earthquake's first origin is hundreds of km off
 
     # How many more wavefronts an earthquake is expected to have.
-    p_waves: float = 0.3
+    p_waves: float = 0.2
     pulses: float = 0.5
