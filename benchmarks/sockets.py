@@ -62,11 +62,12 @@ def _heard(work: Path, listener: Listener, **settings: object) -> Iterator[Stack
 
 
 def _over_seedlink(contents: Contents, span_s: tuple[float, float], work: Path, listener: Listener) -> Sent:
-    traces, port = [], free_port()
+    traces, port, listed = [], free_port(), {each.code: each.position for each in contents.stations}
     for each in contents.traces:
         first, stop = (max(round((edge - (each.start_s or 0)) * each.rate_hz), 0) for edge in span_s)
         if len(samples := each.samples[first:stop]):
-            traces.append(replace(each, samples=samples, start_s=(each.start_s or 0) + first / each.rate_hz))
+            start_s, position = (each.start_s or 0) + first / each.rate_hz, listed.get(each.id.station) or each.position
+            traces.append(replace(each, samples=samples, start_s=start_s, position=position))
     tape = Tape(traces, None, [])
     tape.write_inventory(inventory := work / "stations.xml")
     (records := work / "records.mseed").write_bytes(b"".join(each.record for each in tape.packets(0)))
@@ -121,12 +122,12 @@ def _judge(name: str, live: Live, told: set[str], course: Course, filed: dict[st
             f"{event.state}, {event.status}, {event.map_version} versions, {len(own)} stations, "
             f"{max(own.values(), default=0):.4g} gal{', an aftershock' * later}"
         )
-    strong = {code: gal for code, gal in filed.items() if gal > STRONG_GAL}
+    strong = {code: gal for code, gal in filed.items() if gal > STRONG_GAL or gal == max(filed.values())}
     off = {c: (peaks.get(c), gal) for c, gal in strong.items() if abs(peaks.get(c, 0) / gal - 1) > PEAK_TOLERANCE}
     line = f"{name}: {len(ever)} ever confirmed, {len(told)} by webhook, and {aftershocks} are real aftershocks"
     verdict(line, len(ever) - aftershocks == 1, "one besides those")
     print(*lines, sep="\n")
-    verdict(f"  {len(off)} of {len(strong)} peaks above 2 gal are off {off or ''}", bool(strong) and not off, "none")
+    verdict(f"  {len(off)} of {len(strong)} strongest peaks are off {off or ''}", bool(strong) and not off, "none")
 
 
 def main() -> None:
