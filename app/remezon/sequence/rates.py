@@ -21,6 +21,7 @@ SLOW_RUPTURE = 3.0  # the slowest ruptures take this many times as long as most
 PULSE_SPREAD = 0.8  # σ of a pulse's time, in usual ruptures' times: the slowest is then within 4 σ
 P_PEAK_IN_LEAD = 0.85  # the P waves peak this share of their lead before the S waves' peak. Fitted
 _FAR_KM = 100.0  # a fitted distance beyond this is too rough to account for long shaking
+_GOOD_ORIGINS = 0.75  # the share of origins that are twice as good as a first one
 _UNSTATED_LN_SIGMA = 2.5  # of the shaking, under an origin with no magnitude
 _MOST_LN_DIRECTION, _DIRECTION_STATIONS = 3.0, 6  # a first origin may be on the wrong side of a small network
 # The first origin of a great earthquake can be this far off. A smaller one is likelier to be a foreshock.
@@ -73,12 +74,19 @@ def first_pulse_lead_s(report: Report, model: Model) -> float:
     return model.peak_in_width * model.width_per_rupture * rupture_s(report.magnitude)
 
 
-def ln_rates_by_origin(late_s: Values, ln_ratio: Values, km: Values, report: Report, model: Model) -> Floats:
+def _ln_density_of_delay(late_s: Values, sigma_s: Values, report: Report, model: Model) -> Floats:
     """A rupture's strongest pulse may come at any time while it runs, and none before it starts."""
-    sigma_s, lead_s = origin_sigma_s(report, km, model), first_pulse_lead_s(report, model)
     after_s = np.hypot(sigma_s, PULSE_SPREAD * reported_rupture_s(report, model))
-    sigmas = np.minimum(late_s + lead_s, 0) / sigma_s + np.maximum(late_s, 0) / after_s
-    in_time = ln_normal(sigmas, 1.0) - np.log((sigma_s + after_s) / 2)
+    sigmas = np.minimum(late_s + first_pulse_lead_s(report, model), 0) / sigma_s + np.maximum(late_s, 0) / after_s
+    return ln_normal(sigmas, 1.0) - np.log((sigma_s + after_s) / 2)
+
+
+def ln_rates_by_origin(late_s: Values, ln_ratio: Values, km: Values, report: Report, model: Model) -> Floats:
+    sigma_s = origin_sigma_s(report, km, model)
+    in_time = np.logaddexp(
+        math.log(_GOOD_ORIGINS) + _ln_density_of_delay(late_s, sigma_s / 2, report, model),
+        math.log(1 - _GOOD_ORIGINS) + _ln_density_of_delay(late_s, sigma_s, report, model),
+    )
     ln_sigma = _UNSTATED_LN_SIGMA if report.event.magnitude is None else model.origin_ln_sigma
     ln_sigma = math.hypot(ln_sigma, model.ln_gain_by_reach(report.magnitude, report.depth_km, float(np.min(km))))
     return np.where(km < recordable_km(report.event), in_time + model.ln_density(ln_ratio, ln_sigma), NEVER)
