@@ -12,6 +12,7 @@ DEAF = 1e3  # in place of the ln threshold of a station that is not listening
 CODA_S = 300.0  # the longest that a detection's coda is reckoned with
 _CODA_DECAY = 1.5  # a coda falls as this power of time: single scattering's 1 (Aki 1969), and what Q adds
 _NO_CODA = -1e3
+_SURE_LN_RATIO = 2.0  # from surely missed to surely detected: about three σ of a station's size
 _RARER_AS_SIZE = 1.6  # Gutenberg and Richter's law, in terms of PGA
 # A sequence's rate is counted over the first, but not within the second, where one rupture's own pulses are.
 SEQUENCE_S, RUPTURE_S = 600.0, 150.0
@@ -55,6 +56,23 @@ def ln_threshold(log: Logbook, station: int, time_s: float, slack_s: float, p_sh
             ln_level = log.ln_pga[other] + _ln_envelope(since_s, log.width_s[other], p_share)
             ln_least = max(ln_least, ln_level + np.log(OVER_LULL))
     return ln_least
+
+
+@brief_kernel
+def ln_chance_of_missing(ln_pga: float, ln_least: float, ln_dead: float) -> float:
+    """That a station detects nothing of shaking that should be this strong, given its threshold."""
+    sure = 0.5 + (ln_pga - ln_least) / _SURE_LN_RATIO
+    return ln_dead * min(max(sure, 0.0), 1.0) ** 2
+
+
+@brief_kernel
+def ln_chance_that_all_miss(log: Logbook, due_s: Floats, ln_pga: Floats, ln_dead: float, p_share: float) -> float:
+    """Both arrays have a value for each station."""
+    ln_chance = 0.0
+    for station in range(len(due_s)):
+        ln_least = ln_threshold(log, station, due_s[station], 0.0, p_share)
+        ln_chance += ln_chance_of_missing(ln_pga[station], ln_least, ln_dead)
+    return ln_chance
 
 
 @brief_kernel

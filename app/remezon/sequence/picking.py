@@ -11,7 +11,7 @@ import numpy as np
 from remezon.domain.arrays import Floats, Indices
 from remezon.runtime.kernels import brief_kernel
 from remezon.sequence.evidence import UNKNOWN, Evidence
-from remezon.sequence.logbook import DEAF, Logbook, ln_threshold
+from remezon.sequence.logbook import DEAF, Logbook, ln_chance_of_missing, ln_threshold
 from remezon.sequence.offers import Offer
 from remezon.sequence.signatures import ln_shared_shape
 from remezon.sequence.travelling import Curves, fill_forecast, km_between, node_of, slowness_s_km
@@ -21,7 +21,6 @@ from remezon.source.model import Model
 
 NO_PICK = -1
 KM, TRAVEL, LN_PGA, P_LEAD, S_LEAD, LN_THRESHOLD, LN_GAIN, LATE, LN_RATIO, ROWS = range(10)  # of a sheet
-_SURE_LN_RATIO = 2.0  # from surely missed to surely detected: about three σ of a station's size
 _P_IN_RISE = 0.6  # the share of slow rises that began with the wavefront's own P waves
 _LN_S_ONSET, _LN_OTHER_ONSET = -0.7, -2.0  # of a growing detection's onset, under that it is the P waves'
 _LN_PGA_PER_MAGNITUDE = 1.4  # of moderate earthquakes (Boore et al. 2014)
@@ -134,8 +133,8 @@ def fill_picks(sheet: Sheet, offer: Offer, time_s: float, ln_level: float, s_per
     """
     rows, power = sheet.rows, (by.freedom + 1) / 2
     for n in range(len(offer.stations)):
-        sure = 0.5 + (rows[LN_PGA, n] + ln_level - rows[LN_THRESHOLD, n]) / _SURE_LN_RATIO
-        rows[LN_GAIN, n], sheet.pick[n] = by.ln_dead * min(max(sure, 0.0), 1.0) ** 2, NO_PICK
+        rows[LN_GAIN, n] = ln_chance_of_missing(rows[LN_PGA, n] + ln_level, rows[LN_THRESHOLD, n], by.ln_dead)
+        sheet.pick[n] = NO_PICK
     of_wrong_gain = by.wrong_gain ** (-1 / power)
     for k, n in enumerate(offer.at):
         due_s, slack = time_s + rows[TRAVEL, n], (s_per_km * offer.apart_km[n]) ** 2

@@ -43,6 +43,7 @@ class Score:
         self._as_new, self._link = self._kept(rates.ln_rate_as_new), self._kept(phases.link_of)
         self._by_origin = self._kept(rates.ln_rate_by_origin)
         self._as_only_p_waves = self._kept(rates.ln_rate_as_only_p_waves)
+        self._unrecorded = self._kept(rates.ln_chance_unrecorded)
         self._by_wrong_origin = self._kept(rates.ln_rate_by_wrong_origin)
 
     def _kept(self, term: Callable[..., T]) -> Callable[..., T]:
@@ -70,7 +71,7 @@ class Score:
         # Each further origin spares the explanation a second earthquake as large.
         others = sum(self._by_wrong_origin(main, other) - max(self._as_new(main), NEVER / 2) for other in reports[1:])
         accounts = self._by_origin, self._as_only_p_waves, self._by_wrong_origin
-        return max(ln_rate(main, reports[0]) for ln_rate in accounts) + others
+        return max(ln_rate(main, reports[0]) for ln_rate in accounts) + others - sum(map(self._unrecorded, reports))
 
     def _ln_rate_of_others(self, candidate: Candidate) -> float:
         """Each is a pulse, or the P waves of a stronger pulse that has none yet."""

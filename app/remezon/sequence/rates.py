@@ -11,6 +11,7 @@ from remezon.domain.arrays import Floats
 from remezon.domain.places import Places
 from remezon.sequence.candidates import Report
 from remezon.sequence.evidence import Evidence
+from remezon.sequence.logbook import ln_chance_that_all_miss
 from remezon.sequence.values import Cause
 from remezon.sequence.wavefronts import NEVER, Wavefront, ln_normal, middle, misfit_of
 from remezon.source.contradiction import is_outshaken
@@ -108,6 +109,14 @@ def ln_rate_by_origin(wavefront: Wavefront, report: Report, evidence: Evidence, 
     own_s = misfit_of(picks, wavefront.path.at(xyz_km), evidence, model)[0]
     of_direction = np.mean(model.ln_density(late_s - delay_s, sigma_s) - model.ln_density(own_s, sigma_s))
     return ln_rate + float(np.clip(of_direction * min(len(picks), _DIRECTION_STATIONS), -_MOST_LN_DIRECTION, 0))
+
+
+def ln_chance_unrecorded(report: Report, evidence: Evidence, model: Model) -> float:
+    """That no station detected a reported earthquake: it was too weak or hidden, or the origin is false."""
+    forecast, ln_dead = report.path.at(evidence.station_xyz_km), math.log(model.priors.dead)
+    ln_pga = forecast.ln_pga - model.origin_ln_sigma
+    ln_missed = ln_chance_that_all_miss(evidence.logbook, forecast.due_s, ln_pga, ln_dead, model.p_share)
+    return max(ln_missed, math.log(model.priors.false_origin))
 
 
 def ln_rate_as_only_p_waves(wavefront: Wavefront, report: Report, evidence: Evidence, model: Model) -> float:

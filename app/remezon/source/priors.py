@@ -26,6 +26,7 @@ class Priors:
     outage: float = 1e-4  # that any number of stations fail together
     wrong_gain: float = 0.02
     wrong_clock: float = 0.5  # of a station that an earthquake lacks
+    false_origin: float = 0.03  # that an origin is of no earthquake, or of a far smaller one
     hidden: float = 0.1  # that a reported earthquake's P waves are seen and its S waves are not
     mislocated: float = 0.05  # that a large earthquake's first origin is hundreds of km off
 
