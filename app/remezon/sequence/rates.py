@@ -11,6 +11,7 @@ from remezon.domain.arrays import Floats
 from remezon.domain.places import Places
 from remezon.sequence.candidates import Report
 from remezon.sequence.evidence import Evidence
+from remezon.sequence.logbook import ln_chance_that_all_miss
 from remezon.sequence.values import Cause
 from remezon.sequence.wavefronts import NEVER, Wavefront, ln_normal, middle, misfit_of
 from remezon.source.contradiction import is_outshaken
@@ -21,6 +22,7 @@ SLOW_RUPTURE = 3.0  # the slowest ruptures take this many times as long as most
 PULSE_SPREAD = 0.8  # σ of a pulse's time, in usual ruptures' times: the slowest is then within 4 σ
 P_PEAK_IN_LEAD = 0.85  # the P waves peak this share of their lead before the S waves' peak. Fitted
 _FAR_KM = 100.0  # a fitted distance beyond this is too rough to account for long shaking
+_GOOD_ORIGINS = 0.75  # the share of origins that are twice as good as a first one
 _UNSTATED_LN_SIGMA = 2.5  # of the shaking, under an origin with no magnitude
 _MOST_LN_DIRECTION, _DIRECTION_STATIONS = 3.0, 6  # a first origin may be on the wrong side of a small network
 # The first origin of a great earthquake can be this far off. A smaller one is likelier to be a foreshock.
@@ -73,12 +75,19 @@ def first_pulse_lead_s(report: Report, model: Model) -> float:
     return model.peak_in_width * model.width_per_rupture * rupture_s(report.magnitude)
 
 
-def ln_rates_by_origin(late_s: Values, ln_ratio: Values, km: Values, report: Report, model: Model) -> Floats:
+def _ln_density_of_delay(late_s: Values, sigma_s: Values, report: Report, model: Model) -> Floats:
     """A rupture's strongest pulse may come at any time while it runs, and none before it starts."""
-    sigma_s, lead_s = origin_sigma_s(report, km, model), first_pulse_lead_s(report, model)
     after_s = np.hypot(sigma_s, PULSE_SPREAD * reported_rupture_s(report, model))
-    sigmas = np.minimum(late_s + lead_s, 0) / sigma_s + np.maximum(late_s, 0) / after_s
-    in_time = ln_normal(sigmas, 1.0) - np.log((sigma_s + after_s) / 2)
+    sigmas = np.minimum(late_s + first_pulse_lead_s(report, model), 0) / sigma_s + np.maximum(late_s, 0) / after_s
+    return ln_normal(sigmas, 1.0) - np.log((sigma_s + after_s) / 2)
+
+
+def ln_rates_by_origin(late_s: Values, ln_ratio: Values, km: Values, report: Report, model: Model) -> Floats:
+    sigma_s = origin_sigma_s(report, km, model)
+    in_time = np.logaddexp(
+        math.log(_GOOD_ORIGINS) + _ln_density_of_delay(late_s, sigma_s / 2, report, model),
+        math.log(1 - _GOOD_ORIGINS) + _ln_density_of_delay(late_s, sigma_s, report, model),
+    )
     ln_sigma = _UNSTATED_LN_SIGMA if report.event.magnitude is None else model.origin_ln_sigma
     ln_sigma = math.hypot(ln_sigma, model.ln_gain_by_reach(report.magnitude, report.depth_km, float(np.min(km))))
     return np.where(km < recordable_km(report.event), in_time + model.ln_density(ln_ratio, ln_sigma), NEVER)
@@ -100,6 +109,14 @@ def ln_rate_by_origin(wavefront: Wavefront, report: Report, evidence: Evidence, 
     own_s = misfit_of(picks, wavefront.path.at(xyz_km), evidence, model)[0]
     of_direction = np.mean(model.ln_density(late_s - delay_s, sigma_s) - model.ln_density(own_s, sigma_s))
     return ln_rate + float(np.clip(of_direction * min(len(picks), _DIRECTION_STATIONS), -_MOST_LN_DIRECTION, 0))
+
+
+def ln_chance_unrecorded(report: Report, evidence: Evidence, model: Model) -> float:
+    """That no station detected a reported earthquake: it was too weak or hidden, or the origin is false."""
+    forecast, ln_dead = report.path.at(evidence.station_xyz_km), math.log(model.priors.dead)
+    ln_pga = forecast.ln_pga - model.origin_ln_sigma
+    ln_missed = ln_chance_that_all_miss(evidence.logbook, forecast.due_s, ln_pga, ln_dead, model.p_share)
+    return max(ln_missed, math.log(model.priors.false_origin))
 
 
 def ln_rate_as_only_p_waves(wavefront: Wavefront, report: Report, evidence: Evidence, model: Model) -> float:
