@@ -320,7 +320,7 @@ def confirmed_live_after_s(scene: Scene) -> float | None:
 def _report_live(kinds: Sequence[str], seeds: range, stations: int) -> None:
     for kind in kinds:
         delays_s = {seed: confirmed_live_after_s(scene_of(kind, seed, stations)) for seed in seeds}
-        ever = {seed: round(delay_s, 1) for seed, delay_s in delays_s.items() if delay_s is not None}
+        ever = {seed: round(float(delay_s), 1) for seed, delay_s in delays_s.items() if delay_s is not None}
         said = f"{kind}, live: {len(ever)} of {len(seeds)} ever confirmed"
         said += f", after a median of {np.median([*ever.values()]):.1f} s. By seed: {ever}" if ever else ""
         if kind in IMPOSTORS:
