@@ -19,6 +19,7 @@ from remezon.domain.peaks import Peaks
 from remezon.domain.places import Places
 from remezon.domain.region import Exposure, Region
 from remezon.domain.station import Station
+from remezon.mapping.edition import Edition
 from remezon.mapping.felt_methods import from_felt, with_felt
 from remezon.mapping.field import field_on
 from remezon.mapping.laws import broken_law
@@ -55,6 +56,7 @@ class Measured:
     origin_holds: bool = False  # it is an operator's, which no station overrules
     field_reports: Sequence[FieldReport] = ()
     inspections: Mapping[str, Inspection] = dataclasses.field(default_factory=dict)
+    confirmed: bool = True  # false if its records were taken for something else
 
 
 def measure(
@@ -86,7 +88,8 @@ def measure(
     unwanted = {name.lower() for name in excluded}
     felt = [each._replace(excluded=not unwanted.isdisjoint((each.id, "felt"))) for each in dict.fromkeys(contents.felt)]
     notices = [*contents.notices, *chosen.notices, *rupture_notices, *roster_notices]
-    return Measured(stations, event, notices, contents.files, felt, field_reports=contents.field_reports)
+    reports, confirmed = contents.field_reports, chosen.confirmed or bool(tabled or felt)
+    return Measured(stations, event, notices, contents.files, felt, field_reports=reports, confirmed=confirmed)
 
 
 def _detections(station: Station, records: Sequence[Record], settings: Measuring) -> list[Found]:
@@ -170,6 +173,7 @@ def _fit_as_given(measured: Measured, region: Region | None, settings: MapSettin
     return replace(
         result,
         notices=notices,
+        edition=Edition(confirmed=measured.confirmed),
         felt=fitted.felt or measured.felt,
         exposure=exposure,
         estimate=fitted.estimate,

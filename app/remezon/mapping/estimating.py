@@ -17,7 +17,7 @@ from remezon.mapping.estimators.trend import Outlook, Priors
 from remezon.motion.indices import USABLE_PERIOD_CYCLES
 from remezon.sites.siting import Siting
 from remezon.source.locating import DEPTHS_KM, THOROUGH, Effort, Pick, Posterior, locate
-from remezon.source.model import Model, rupture_s
+from remezon.source.model import MOST_RISE_WIDTHS, Model, rupture_s
 from remezon.source.slab2 import slab_top_km
 from remezon.source.source import Source
 
@@ -28,6 +28,7 @@ _LEAST_FOR_LONG_GAL = {psa(3.0): 5.0, psa(1.0): 2.0, PGV: 2.0}
 DEAD_FACTOR, _PEERS = 30.0, 15
 _MOST_WIDTHS = 4.0  # of a significant duration; sound records of real networks have 1.6 to 3.5
 _USUAL_OVER_A_SLAB_KM = 50.0  # at most: where the plates stop being locked, and about the median under Lima
+_VIOLENT_GAL = 100.0
 _TOGETHER_S = 10.0  # records that end within this of most others are ones that are still arriving
 
 
@@ -50,10 +51,14 @@ def search_for_source(
     long = next((each for each in _LONG_MEASURES if each != measure and _is_served(each, heard)), None)
     places = Places.of(peaks.position for peaks in heard)
     on_bedrock = {each: _on_bedrock(heard, places, each, siting) for each in (measure, long) if each}
-    picks = []
+    picks, begun_before = [], _begins_in_other_shaking(heard)
     for row, peaks in enumerate(heard):
         timely, long_peak = not peaks.mistimed, on_bedrock[long][row] if long and _has(long, peaks) else None
-        times = (peaks.onset_s, peaks.peak_s, peaks.width_s) if timely and peaks.shook else (None, None, None)
+        times = (
+            (None if begun_before else peaks.onset_s, peaks.peak_s, peaks.width_s)
+            if timely and peaks.shook
+            else (None, None, None)
+        )
         bounds = peaks.lower_bound, peaks.unfinished, not peaks.shook
         until_s = peaks.until_s if timely else None
         picks.append(
@@ -62,6 +67,17 @@ def search_for_source(
             )
         )
     return partial(locate, picks, model, (measure, long or measure), effort)
+
+
+def _begins_in_other_shaking(stations: Sequence[Peaks]) -> bool:
+    """Such as a distant earthquake's. A patch of a long rupture is brief and late too, but it is violent."""
+    rises = [
+        ((each.peak_s - each.onset_s) / each.width_s, each.values.get(PGA, 0.0))
+        for each in stations
+        if each.shook and each.peak_s and each.onset_s and each.width_s
+    ]
+    widths, pga_gal = np.median(rises, axis=0) if rises else (0.0, 0.0)
+    return bool(widths > MOST_RISE_WIDTHS and pga_gal < _VIOLENT_GAL)
 
 
 def _duration_s(peaks: Peaks, model: Model) -> float | None:

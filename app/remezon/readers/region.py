@@ -93,7 +93,8 @@ def _read(path: Path, _extending: tuple[Path, ...]) -> Region:
 
 def _extended(base: str, settings: Json, path: Path, extending: tuple[Path, ...]) -> Region:
     """Another region's grid, ground and stations, with more of what stands on it."""
-    require_known(settings, exposure.KEYS | {"extends", "without", "name", "tsunami_authority", "tsunami_magnitude"})
+    own_keys = {"extends", "without", "name", "stations", "crust", "tsunami_authority", "tsunami_magnitude"}
+    require_known(settings, exposure.KEYS | own_keys)
     if path.resolve() in extending:
         raise RemezonError(notice("bad_setting", key="extends"))
     shipped = base.isalpha() and (SHIPPED / base.lower()).is_dir()
@@ -103,6 +104,8 @@ def _extended(base: str, settings: Json, path: Path, extending: tuple[Path, ...]
         region,
         name=setting(settings, "name", str, region.name),
         exposure=added,
+        stations=_stations(path.parent / name) if (name := setting(settings, "stations", str, "")) else region.stations,
+        crust=_crust(setting(settings, "crust", dict)) if "crust" in settings else region.crust,
         tsunami_authority=setting(settings, "tsunami_authority", str, region.tsunami_authority),
         tsunami_magnitude=_tsunami_magnitude(settings, region.tsunami_magnitude),
     )
@@ -164,6 +167,9 @@ def _conversion(settings: Json) -> Conversion:
     return Conversion(PGV if name == "pgv" else PGA, float(offset), math.log(ratio))
 
 
+_MOST_P_OVER_S = 2.5  # of rock; only sediments have more
+
+
 def _crust(settings: Json) -> tuple[tuple[str, float | str], ...]:
     require_known(settings, {*_CRUST_RANGES, "layers"})
     values = {key: float(setting(settings, key, int | float)) for key in settings if key != "layers"}
@@ -185,17 +191,21 @@ def _layers(given: str | list[object]) -> str:
         if not (isinstance(row, list) and len(row) == 3 and all(isinstance(each, int | float) for each in row)):
             raise RemezonError(notice("bad_layer", number=number))
         layer = Layer(*row)
-        _require_within(layer._asdict(), _LAYER_RANGES)
+        _require_within(
+            {f"crust.layers[{number}].{key}": value for key, value in layer._asdict().items()}, _LAYER_RANGES
+        )
         in_order = layer.top_km > layers[-1].top_km if layers else layer.top_km == 0
         if not in_order or layer.p_km_s < _P_OVER_S * layer.s_km_s:
             raise RemezonError(notice("bad_layer", number=number))
         layers.append(layer)
+    if layers[-1].p_km_s > _MOST_P_OVER_S * layers[-1].s_km_s:  # such as Vp/Vs itself, in place of the S speed
+        raise RemezonError(notice("bad_layer", number=len(layers)))
     return json.dumps(layers)
 
 
 def _require_within(values: dict[str, float], ranges: dict[str, tuple[float, float]]) -> None:
     for key, value in values.items():
-        low, high = ranges[key]
+        low, high = ranges[key.rpartition(".")[2]]
         if not low <= value <= high:
             raise RemezonError(notice("out_of_range", column=key, value=value, low=low, high=high))
 

@@ -27,6 +27,7 @@ class Chosen(NamedTuple):
     stations: list[Peaks]
     event: Event | None
     notices: list[Notice]
+    confirmed: bool = True
 
 
 def origins_in(files: Sequence[Event], headers: Sequence[Event]) -> list[Origin]:
@@ -57,13 +58,14 @@ def chosen_earthquake(
     if timeless := [origin for origin in unused if origin.time_s is None]:
         return Chosen(stations, timeless[0], [])
     unmatched = [notice("event_matches_no_record", time=_when(origin)) for origin in unused[:1]]
-    return Chosen(stations, None, [*doubts, *unmatched])
+    return Chosen(stations, None, [*doubts, *unmatched], not doubts)
 
 
 def _doubts(chosen: Earthquake | None) -> list[Notice]:
     """The user asked for a map and gets one, but is told what the records were taken for."""
     causes = {
         Confirmation.DISTANT_EARTHQUAKE: notice("like_a_distant_earthquake"),
+        Confirmation.NEIGHBOURS_QUIET: notice("neighbours_quiet"),
         Confirmation.AIR_WAVE: notice("like_an_air_wave"),
         Confirmation.NETWORK_FAULT: notice("like_a_network_fault"),
     }
@@ -79,15 +81,16 @@ def _shaken(earthquake: Earthquake) -> list[Detection]:
 
 
 def _foremost(earthquakes: Sequence[Earthquake]) -> Earthquake | None:
-    """One that has an origin and stations; else the most widely recorded; and among equals the largest."""
+    """One that has an origin and stations; else a confirmed one; else the most widely recorded; then the largest."""
     counts = [len({one.station for one in _shaken(each)}) for each in earthquakes]
 
-    def rank(number: int) -> tuple[bool, bool, bool, float, float]:
+    def rank(number: int) -> tuple[bool, bool, bool, bool, float, float]:
         each, count = earthquakes[number], counts[number]
         from_a_file = any(origin.authority > Authority.HEADER for origin in each.origins)
         strongest = max((one.pga_gal or 0 for one in _shaken(each)), default=0)
         magnitude = (each.origin and each.origin.magnitude) or 0
-        return bool(count and each.origins), count >= _NEARLY_AS_MANY * max(counts), from_a_file, magnitude, strongest
+        widely, confirmed = count >= _NEARLY_AS_MANY * max(counts), count > 1 and each.confirmation.holds
+        return bool(count and each.origins), confirmed, widely, from_a_file, magnitude, strongest
 
     return earthquakes[max(range(len(earthquakes)), key=rank)] if earthquakes else None
 

@@ -11,7 +11,7 @@ from remezon.sequence.signatures import OWN_SHAPE, ln_chance_of_size
 from remezon.sequence.travelling import SOUND_KM_S
 from remezon.sequence.values import Cause
 from remezon.sequence.wavefronts import NEAR_KM
-from remezon.source.model import Model
+from remezon.source.model import MOST_RISE_WIDTHS, Model
 from remezon.source.window import NEIGHBOURS_KM
 
 TAKEN = 1e6  # the price of a detection that cannot be had
@@ -73,6 +73,7 @@ def offer_around(cause: Cause, seed: int, price: Floats, evidence: Evidence, mod
     ln_odds += np.where(unfinished | evidence.unfinished[seed] | (near == seed), 0.0, of_width)
     rise_s = np.clip(evidence.peak_s[near] - evidence.onset_s[near], 0, _TIMED_WIDTH_S**2)
     holds_p_waves = (rise_s > _S_RISE_WIDTHS * width_s + _S_RISE_S) & (width_s < _TIMED_WIDTH_S)
+    holds_p_waves &= rise_s < MOST_RISE_WIDTHS * width_s
     return Offer(
         stations,
         evidence.station_xyz_km[stations],

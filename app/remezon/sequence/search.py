@@ -81,6 +81,8 @@ class _Search:
             before, seeds = list(climb.spans), self._evidence.between(first_s - 1, last_s + 1)
             climb.replace(tangle, [])
             self.add_from(climb.reports_at(first_s, last_s))
+            for picks in (each.main.picks for each in tangle if each.cause is not Cause.EARTHQUAKE):
+                self.add_through(picks[[len(picks) // 2]])  # its strongest may be a fault among an earthquake's picks
             self.add_through(np.setdiff1d(seeds, first_seeds := [each.main.picks[0] for each in tangle]))
             self.add_through(np.array(first_seeds))
             self.rearrange(climb.new_since(before))

@@ -9,6 +9,7 @@ and a detection is abrupt or steady by its own chance:
 """
 
 import math
+from bisect import bisect
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -27,11 +28,13 @@ class Form(NamedTuple):
     frequency_hz: tuple[float, float]
     purity: tuple[float, float]
     abrupt: float  # the share that peak in their first second
-    steady: float = 0.06  # the share of the long ones that neither swell nor fade
+    # The shares of the long ones that are steady, that are in between, and that swell and fade.
+    course: tuple[float, float, float] = (0.06, 0.17, 0.77)
 
 
-_TONE = (10, 0.7), (2, 0.8), (0.97, 0.55), 0.15, 0.92
-_STEP = (5, 0.7), (0.38, 0.2), (0.91, 0.35), 0.5  # its power falls as 1/f², so the window sets frequency and purity
+_STEADY = 0.92, 0.07, 0.01
+_TONE = (10, 0.7), (2, 0.8), (0.97, 0.55), 0.15, _STEADY
+_STEP = (5, 0.7), (0.38, 0.2), (0.91, 0.35), 0.5, _STEADY  # its power falls as 1/f², so the window sets its tone
 _PULSE = (0.5, 0.6), (6, 0.8), (0.45, 0.7), 0.8
 _RUMBLE = (7, 0.5), (14, 0.35), (0.2, 0.45), 0.3
 _CRACKLE = (3, 0.7), (12, 0.4), (0.2, 0.6), 0.8
@@ -39,11 +42,11 @@ _CRACKLE = (3, 0.7), (12, 0.4), (0.2, 0.6), 0.8
 # ones of M 3 to 4.5. Its last two are for what those lack. The other causes' are from their physics, and broad.
 FORMS = {
     Cause.EARTHQUAKE: (
-        Form(0.42, (6.6, 0.5), (8.5, 0.2), (0.24, 0.22), 0.1),
+        Form(0.4, (6.6, 0.5), (8.5, 0.2), (0.24, 0.22), 0.1),
         Form(0.37, (13, 0.42), (4.3, 0.28), (0.45, 0.34), 0.1),
         Form(0.09, (51, 0.31), (1.4, 0.26), (0.78, 0.53), 0.03),
         Form(0.09, (1.8, 0.4), (12, 0.35), (0.28, 0.5), 0.2),  # a small one just below
-        Form(0.03, (40, 0.5), (0.7, 0.35), (0.88, 0.45), 0.03),  # a lake bed that rings
+        Form(0.05, (35, 0.5), (0.7, 0.35), (0.93, 0.7), 0.03),  # a lake bed that rings
     ),
     Cause.DISTANT_EARTHQUAKE: (
         Form(0.7, (80, 0.4), (0.55, 0.35), (0.92, 0.7), 0.03),
@@ -58,10 +61,10 @@ FORMS = {
     Cause.STATION_FAULT: (Form(0.1, *_TONE), Form(0.15, *_STEP), Form(0.45, *_PULSE), Form(0.3, *_RUMBLE)),
 }
 LIKE_AN_EARTHQUAKE = np.array([1.0, 0.005, 0.03, 0.02, 0.3])  # by cause
-# Above these PGAs a cause is ever rarer, as the cube. Felt shaking is no distant earthquake's, whatever its shape.
+# Above these PGAs a cause is ever rarer, and steeply. Felt shaking is no distant earthquake's, whatever its shape.
 _MOST_GAL = {Cause.DISTANT_EARTHQUAKE: 5.0, Cause.AIR_WAVE: 200.0, Cause.NETWORK_FAULT: 700.0}
 _ABRUPT_S = 0.7
-_LONG_S, _STEADY_WIDTHS = 8.0, 0.92  # a steady tone's significant duration is 0.9 of its length
+_LONG_S, _COURSE_WIDTHS = 8.0, (0.92, 1.2)  # a steady tone's significant duration is 0.9 of its strong part
 MOST_LN = 6.0
 OWN_SHAPE = 0.25  # the share of a detection's signature that is its station's own. The rest is its wavefront's
 _ONE_GAIN_LN_SIGMA, _MOST_LN_ONE_GAIN = 0.1, 4.0
@@ -86,7 +89,7 @@ def ln_signatures(detections: Sequence[Detection]) -> Floats:
 
 def ln_chance_of_size(cause: Cause, pga_gal: float) -> float:
     """That the cause shakes its strongest station so hard, over that an earthquake does."""
-    return -math.log1p((pga_gal / _MOST_GAL.get(cause, math.inf)) ** 3)
+    return -math.log1p((pga_gal / _MOST_GAL.get(cause, math.inf)) ** 6)
 
 
 def ln_shared_shape(cause: Cause, ln_signature: Floats, ln_pga: Floats, model: Model) -> float:
@@ -99,15 +102,15 @@ def ln_shared_shape(cause: Cause, ln_signature: Floats, ln_pga: Floats, model: M
 
 
 def _row(one: Detection) -> tuple[float | None, ...]:
-    """Its length, frequency and purity; whether it is abrupt, and steady; and 1 or -1 if it is longer or shorter."""
+    """Its length, frequency and purity; if it is abrupt; its course; and 1 or -1 if it is longer or shorter."""
     length_s = min(one.duration_s or one.width_s, _MOST_WIDTHS * one.width_s)
     since_peak_s = one.heard_s[1] - one.peak_s if one.heard_s and one.peak_s is not None else 0.0
     may_last = one.unfinished and since_peak_s < _OVER_LENGTHS * length_s + _OVER_S
     abrupt = None if may_last or one.onset_s is None or one.peak_s is None else one.peak_s - one.onset_s < _ABRUPT_S
     is_long = one.duration_s and one.width_s >= _LONG_S
-    steady = length_s < _STEADY_WIDTHS * one.width_s if is_long and not may_last else None
+    course = bisect(_COURSE_WIDTHS, length_s / one.width_s) if is_long and not may_last else -1
     in_noise = length_s < (one.duration_s or 0.0)
-    return length_s, one.frequency_hz, one.purity, abrupt, steady, 1 if may_last else -in_noise
+    return length_s, one.frequency_hz, one.purity, abrupt, course, 1 if may_last else -in_noise
 
 
 def _scaled(shapes: Floats) -> Floats:
@@ -115,12 +118,12 @@ def _scaled(shapes: Floats) -> Floats:
     return np.log([length_s, frequency_hz, purity / (1 - purity)])
 
 
-def _density(form: Form, shapes: Floats, abrupt: Floats, steady: Floats, bound: Floats) -> Floats:
+def _density(form: Form, shapes: Floats, abrupt: Floats, course: Floats, bound: Floats) -> Floats:
     """`shapes` is (3, detections). A length that is a bound gives the chance of being beyond it."""
     medians, scales = np.array(form[1:4]).T[:, :, None]
     odds = np.exp((shapes - _scaled(medians)) / scales)
     above = 1 / (1 + odds)
     length, frequency, purity = odds * above * above / scales
     length = np.where(bound == 0, length, np.where(bound > 0, above[0], 1 - above[0]))
-    traits = (seen * share + (1 - seen) * (1 - share) for seen, share in ((abrupt, form.abrupt), (steady, form.steady)))
+    traits = abrupt * form.abrupt + (1 - abrupt) * (1 - form.abrupt), np.array([*form.course, 1.0])[course.astype(int)]
     return form.share * np.nanprod([length, frequency, purity, *traits], axis=0)

@@ -18,6 +18,8 @@ from remezon.source.travel import TravelTimes, travel_s
 Values = Floats | float
 _MAGNITUDES, _KM = np.arange(3.0, 8.6, 0.5).tolist(), np.geomspace(1, 800, 40)
 _USUAL_TRAVEL = TravelTimes(PUBLISHED["iasp91"])
+# The lead of P waves and the strong part both grow with distance. Shaking that began earlier than this is another's.
+MOST_RISE_WIDTHS = 5.0
 _IN_THE_CRUST_KM = 15.0  # the depth for times that are asked with none: such a source's S waves come last
 
 
