@@ -18,6 +18,7 @@ TAKEN = 1e6  # the price of a detection that cannot be had
 _AIR_REACH_KM = 80.0
 _SIGMAS = 4.0  # of time, past which no detection is offered
 _LN_WIDTHS = 3.0  # the range of the strong parts of all detections
+_MOSTLY = 0.9
 _AT_ONCE_S, _BRIEFEST_S = 0.35, 3.0  # σ of a brief fault's time; and the strong part that one second is measured as
 # From onset to peak, S waves alone take up to this many widths and seconds. A longer rise holds P waves. Fitted.
 _S_RISE_WIDTHS, _S_RISE_S = 0.4, 1.2
@@ -74,6 +75,7 @@ def offer_around(cause: Cause, seed: int, price: Floats, evidence: Evidence, mod
     rise_s = np.clip(evidence.peak_s[near] - evidence.onset_s[near], 0, _TIMED_WIDTH_S**2)
     holds_p_waves = (rise_s > _S_RISE_WIDTHS * width_s + _S_RISE_S) & (width_s < _TIMED_WIDTH_S)
     holds_p_waves &= rise_s < MOST_RISE_WIDTHS * width_s
+    by_onset = unfinished & (unfinished.mean() > _MOSTLY)  # every cause is then timed alike, by what all stations have
     return Offer(
         stations,
         evidence.station_xyz_km[stations],
@@ -82,7 +84,7 @@ def offer_around(cause: Cause, seed: int, price: Floats, evidence: Evidence, mod
         near,
         (np.cumsum(within) - 1)[own],
         evidence.peak_s[near],
-        np.where(unfinished | holds_p_waves & cause.is_in_the_ground, evidence.onset_s[near], UNKNOWN),
+        np.where(by_onset | holds_p_waves & ~unfinished & cause.is_in_the_ground, evidence.onset_s[near], UNKNOWN),
         evidence.ln_pga[near],
         np.where(unfinished, -UNKNOWN, width_s),
         evidence.until_s[near],

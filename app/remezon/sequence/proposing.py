@@ -6,7 +6,7 @@ import numpy as np
 
 from remezon.domain.arrays import Floats
 from remezon.runtime.kernels import brief_kernel
-from remezon.sequence.evidence import Evidence
+from remezon.sequence.evidence import UNKNOWN, Evidence
 from remezon.sequence.logbook import Logbook
 from remezon.sequence.offers import Offer, offer_around
 from remezon.sequence.picking import (
@@ -137,7 +137,10 @@ def _best_path(
     """The best of the trial places, and then ever smaller steps from it. `s_km` is the waves' usual slowness."""
     weights, slack_s, layers = np.zeros(len(offer.stations)), offer.sigma_s[offer.seed], len(curves.p_s)
     weights[offer.at[offer.seed]] = 1.0
-    pivot, roughness = Pivot(weights, offer.peak_s[offer.seed], offer.ln_pga[offer.seed] - _SEEDS_EXCESS), _ROUGHNESS
+    # What has one phase, and is still growing, is timed by its onset.
+    by_onset = curves.p_s[0, 1] == curves.peak_s[0, 1] and offer.onset_s[offer.seed] > UNKNOWN
+    seeds_s = offer.onset_s[offer.seed] if by_onset else offer.peak_s[offer.seed]
+    pivot, roughness = Pivot(weights, seeds_s, offer.ln_pga[offer.seed] - _SEEDS_EXCESS), _ROUGHNESS
     sheet.rows[TRAVEL] = offer.apart_km * s_km / 2
     fill_thresholds(sheet, offer, log, pivot.time_s, slack_s, by.p_share)
     best, most = (0.0, 0.0, 0), -1e30

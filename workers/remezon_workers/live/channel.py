@@ -14,6 +14,7 @@ BLOCK_S, WARM_UP_S, LONG_TERM_S = 0.5, 5.0, 20.0
 OVER_NOISE, LOUD_SHARE, LOUD_BLOCKS = 5.0, 0.3, 3
 _LAG_S, _MOST_LAG = 0.05, 64
 _MOST_PACKETS = 3000
+_MOST_NOISE_GAL = 1.0  # of a working sensor. A stream that begins well above it begins in the shaking
 # The kernel's state.
 _FILLED, _SUM, _LOUD, _PEAK, _NOISE, _LEARNED, _RUN, _SEEN = range(8)
 
@@ -30,11 +31,11 @@ class Packet(NamedTuple):
 
 
 @kernel
-def _scan(samples: Floats, state: Floats, history: Floats, block: int, frozen: bool) -> Floats:
+def _scan(samples: Floats, state: Floats, history: Floats, block: int, frozen: bool, most_noise: float) -> Floats:
     """A row for each block that is completed: its last sample, its level, its peak, and its run of loud blocks.
 
     The signal is the difference over 0.05 s, which has no offset and does not ring. A block is loud when many of its
-    samples are: a spike or a step is one sample, however large.
+    samples are: a spike or a step is one sample, however large. Until the noise is learned, `most_noise` stands for it.
     """
     rows, count, lag = np.empty((len(samples) // block + 1, 4)), 0, len(history)
     filled, total, loud, peak, noise, learned, run, seen = state
@@ -43,10 +44,11 @@ def _scan(samples: Floats, state: Floats, history: Floats, block: int, frozen: b
         change = abs(samples[n] - history[slot]) if seen >= lag else 0.0
         history[slot], seen = samples[n], seen + 1
         filled, total, peak = filled + 1, total + change, max(peak, change)
-        loud += change > OVER_NOISE * max(noise, 1.0)
+        ready = learned * BLOCK_S >= WARM_UP_S
+        loud += change > OVER_NOISE * max(noise if ready else most_noise, 1.0)
         if filled == block:
-            level, ready = total / block, learned * BLOCK_S >= WARM_UP_S
-            run = run + 1 if ready and loud >= LOUD_SHARE * block else 0.0
+            level = total / block
+            run = run + 1 if loud >= LOUD_SHARE * block else 0.0
             if level > 0 and not (frozen or 0 < run < 2 * LONG_TERM_S):  # a flat line is a dropout, not quiet ground
                 learned += 1
                 noise += ((min(level, 3 * max(noise, 1.0)) if ready else level) - noise) / min(
@@ -90,8 +92,11 @@ class Channel:
             self._starts.discard(oldest.key)
         return True
 
-    def scan(self, packet: Packet, samples: NDArray[np.generic], frozen: bool) -> list[list[float]]:
+    def scan(
+        self, packet: Packet, samples: NDArray[np.generic], frozen: bool, gal_per_count: float = 0.0
+    ) -> list[list[float]]:
         """Each finished block's time, level, peak and run. A packet that comes out of order is kept and not scanned."""
+        most_noise = _MOST_NOISE_GAL / gal_per_count if gal_per_count else 1e30
         slack_s = 1.5 / self.rate_hz
         if packet.start_s < self.end_s - slack_s:
             following = abs(packet.start_s - self._behind[0]) < slack_s
@@ -103,7 +108,7 @@ class Channel:
             self._state[[_FILLED, _SUM, _LOUD, _PEAK, _SEEN]] = 0
         self.end_s, self._behind = packet.end_s, (0.0, 0)
         rows: list[list[float]] = _scan(
-            samples.astype(float), self._state, self._history, max(round(BLOCK_S * self.rate_hz), 4), frozen
+            samples.astype(float), self._state, self._history, max(round(BLOCK_S * self.rate_hz), 4), frozen, most_noise
         ).tolist()
         for row in rows:
             row[0], self.level = packet.start_s + row[0] / self.rate_hz, row[1]

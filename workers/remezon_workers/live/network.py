@@ -11,7 +11,7 @@ from remezon.source.model import MODEL, Model
 from remezon_workers.live.channel import BLOCK_S, LOUD_BLOCKS, Channel, Packet
 from remezon_workers.live.episode import LEAST_REACH_KM, SILENT_S, Episode, Station
 
-LEAD_IN_S = 30.0
+LEAD_IN_S, _LONE_ONSET_S = 30.0, 60.0
 # A station's neighbours are the ten nearest within 100 km; where stations are sparse, the four nearest within 300.
 NEIGHBOURS, NEARBY_KM, FEWEST_NEIGHBOURS, SLACK_S = 10, 100.0, 4, 4.0
 CALM_LEVEL = 0.04  # of a station's own peak
@@ -55,7 +55,7 @@ class Network:
             rate_hz < LEAST_RATE_HZ or not station.triggers or (station.gains and name not in station.gains)
         ):  # accelerometers trigger, where there are any
             return
-        blocks = channel.scan(packet, samples, frozen=station.episode is not None)
+        blocks = channel.scan(packet, samples, station.episode is not None, station.gains.get(name, 0.0))
         station.end_s = channel.end_s
         for time_s, level, peak, run in blocks:
             if episode := station.episode:
@@ -124,7 +124,10 @@ class Network:
             for each in self.episodes
             if each.end_s and each.onset_s < onset_s and any(map(each.reaches, onsets))
         ]
-        take, start_s = self._known(onset_s) or (f"{self._name}-{onset_s:.0f}", max([onset_s - LEAD_IN_S, *before]))
+        # In a sparse network the nearest station may have triggered alone, long before any other bore it out.
+        lone = (each for other in self.stations.values() for each in other.onsets if each > onset_s - _LONE_ONSET_S)
+        first_s = min([onset_s, *lone])
+        take, start_s = self._known(onset_s) or (f"{self._name}-{onset_s:.0f}", max([first_s - LEAD_IN_S, *before]))
         episode = Episode(
             take,
             onset_s,
