@@ -83,3 +83,11 @@ def test_repeats_disorder_a_wrong_clock_and_late_data_leave_one_whole_window():
     feed(network, counts, harm=lambda packets: [each for each in packets if each[1] == 5])
     assert len(network.episodes) == 1 and episode.end_s
     assert (len(episode.packets) - on_time) * 5 == pytest.approx(on_time, abs=5)
+
+
+def test_streams_that_begin_in_the_shaking_declare_it_from_their_first_sample():
+    network, random = network_of(3), np.random.default_rng(0)
+    fading = np.exp(-np.arange(12_000) / 1500)
+    feed(network, random.normal(0, 30, (3, 12_000)) + random.normal(0, 100 * 4000, (3, 12_000)) * fading)
+    (episode,) = network.episodes
+    assert episode.onset_s < START + 1 and episode.peak_gal > 100

@@ -69,7 +69,9 @@ def _replay(given: argparse.Namespace) -> int:
     if given.units and not unit:
         raise RemezonError(notice("unknown_choice", what="unit", name=given.units, known="m/s2, cm/s2, gal, g"))
     contents = read_inputs(given.inputs, Hints(unit), show_progress)
-    tape = Tape(contents.traces, unit, contents.notices)
+    listed = {station.code: station.position for station in contents.stations if station.position}
+    traces = [replace(each, position=listed.get(each.id.station, each.position)) for each in contents.traces]
+    tape = Tape(traces, unit, contents.notices)
     if given.inventory_out:
         tape.write_inventory(given.inventory_out)
     elif tape.converted:
