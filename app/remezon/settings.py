@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import parse_qsl, urlsplit
 
-from pydantic import BeforeValidator, Field, ValidationError, field_validator
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice
 from remezon.domain.units import parse_unit
+from remezon.readers.basemap import basemap_format
 
 
 def items_in(value: Any) -> Any:
@@ -33,6 +34,16 @@ def items_in(value: Any) -> Any:
 
 
 Items = Annotated[list[str], NoDecode, BeforeValidator(items_in)]
+
+
+class Launch(BaseModel):
+    """What `remezon serve` tells the processes that it starts, as REMEZON_LAUNCH."""
+
+    supervised: bool = False  # so a change of the saved settings takes effect
+    first_key: str = Field(default="", repr=False)
+    revision: str = ""  # of the saved settings that are in effect
+    saved: list[str] = []  # the settings that came from there, and not from an option or a variable
+    ignored: list[str] = []  # saved settings that cannot be used, or the file's name if none of it can be
 
 
 class Settings(BaseSettings):
@@ -74,6 +85,7 @@ class Settings(BaseSettings):
     quiet_seconds: float = Field(default=120, ge=1)
     reference_stations: Items = []
     keep_days: float = Field(default=30, ge=0)
+    launch: Launch = Launch()
 
     @field_validator("units")
     @classmethod
@@ -122,6 +134,16 @@ class Settings(BaseSettings):
         for item in [given] if isinstance(given, str) else given:
             if item and not re.match("https?://", item) and not Path(item).exists():
                 raise ValueError(f"there is no {item}")
+        return given
+
+    @field_validator("basemap")
+    @classmethod
+    def _drawable(cls, given: str) -> str:
+        if re.match("https?://", given):
+            if urlsplit(given).path.endswith(".pmtiles"):
+                raise ValueError("copy the PMTiles file to this machine, and give its path")
+        elif given:
+            basemap_format(Path(given))
         return given
 
     @field_validator("event_feeds")

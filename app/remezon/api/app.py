@@ -26,6 +26,7 @@ from remezon.api import (
     payloads,
     problems,
     records,
+    setup,
     site_models,
     situations,
     stations,
@@ -118,6 +119,7 @@ def create_app(service: Service) -> FastAPI:
     ):
         app.include_router(module.router, prefix="/api/v1", dependencies=[*reads, Depends(known_filters)])
     app.include_router(page.session, prefix="/api/v1")
+    app.include_router(setup.router, prefix="/api/v1")
     app.state.desk = felt.Desk(service)
     app.include_router(felt.router, prefix="/api/v1", include_in_schema=settings.felt)
     app.include_router(devices.sending, prefix="/api/v1")

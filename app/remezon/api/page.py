@@ -1,7 +1,5 @@
 """The operator's page, and what it needs to start."""
 
-import sqlite3
-from contextlib import closing
 from functools import cache
 from pathlib import Path as FilePath
 from typing import Annotated, Literal
@@ -10,6 +8,8 @@ import orjson
 from fastapi import APIRouter, Depends, Path, Request, Response
 from starlette.concurrency import run_in_threadpool
 
+from remezon.api import streets
+from remezon.api.about_models import About, Holder
 from remezon.api.access import COOKIE, Bearer, Shared, holder
 from remezon.api.catalogue import Files
 from remezon.api.felt import enabled
@@ -22,6 +22,7 @@ from remezon.domain.measure import MMI, PGA, PGV, psa
 from remezon.products.grids.site_picture import site_picture
 from remezon.products.scales import AMPLIFICATION, UNCERTAINTY, scale_of, shades_of
 from remezon.products.view import backdrop_of
+from remezon.service.first_run import is_first_run
 from remezon.sites.terms import Terms
 from remezon.store.audience.places import count_widened
 from remezon.store.audience.tokens import holder_of
@@ -91,25 +92,7 @@ def asset(request: Request, name: str) -> Response:
     return _asset(found(name if name in _names() else None, "file")).reply(request.headers)
 
 
-@assets.get("/basemap/{z}/{x}/{y}")
-def basemap_tile(
-    request: Request,
-    service: Shared,
-    z: Annotated[int, Path(ge=0, le=22)],
-    x: Annotated[int, Path(ge=0, le=2**22)],
-    y: Annotated[int, Path(ge=0, le=2**22)],
-) -> Response:
-    path = found(service.settings.basemap if FilePath(service.settings.basemap).is_file() else None, "street map")
-    with closing(sqlite3.connect(f"{FilePath(path).resolve().as_uri()}?mode=ro", uri=True)) as tiles:
-        row = tiles.execute(
-            "SELECT tile_data FROM tiles WHERE zoom_level = ? AND tile_column = ? AND tile_row = ?",
-            (z, x, 2**z - 1 - y),
-        ).fetchone()
-    if row is None:
-        return Response(status_code=204)
-    return Blob.of("tile.png" if row[0].startswith(b"\x89PNG") else "tile.jpg", row[0]).reply(
-        request.headers, "max-age=86400"
-    )
+assets.include_router(streets.router)
 
 
 @session.get("/session")
@@ -122,7 +105,7 @@ def access(request: Request, service: Shared) -> dict[str, bool]:
     }
 
 
-@session.post("/session")
+@session.post("/session", response_model=Holder)
 def sign_in(request: Request, response: Response, service: Shared, bearer: Bearer) -> Json:
     """Checks a token, and sets a cookie that lets this browser read."""
     token = holder(service, secret := bearer.credentials if bearer else None)
@@ -142,7 +125,7 @@ def _field_of(terms: Terms | None) -> Json | None:
     return {"version": terms.version, "earthquakes": len(terms.earthquakes), "credit": terms.credit or None}
 
 
-@router.get("/about")
+@router.get("/about", response_model=About)
 def about(service: Shared) -> Json:
     """The regions, the colour scales, and whether the network is quiet."""
     scales = {measure.kind: scale_of(measure) for measure in (MMI, PGA, PGV, psa(1))} | {
@@ -152,6 +135,7 @@ def about(service: Shared) -> Json:
     }
     with service.db.reading() as connection:
         network, links, widened = mark(connection, "network"), mark(connection, "links"), count_widened(connection)
+        first_run = is_first_run(connection, service)
     regions = [
         {
             "name": one.name,
@@ -162,7 +146,6 @@ def about(service: Shared) -> Json:
         }
         for one in service.regions.values()
     ]
-    basemap = service.settings.basemap
     return {
         "version": __version__,
         "regions": regions,
@@ -171,7 +154,9 @@ def about(service: Shared) -> Json:
         "widened_subscriptions": widened,
         "channels": [*["email"] * bool(service.settings.smtp_url), *service.settings.channel_urls],
         "servers": servers_of(links, service.settings),
-        "basemap": basemap if not basemap or "://" in basemap else "basemap/{z}/{x}/{y}",
+        "basemap": streets.basemap_address(service.settings),
+        "first_run": first_run,
+        "felt": service.settings.felt,
     }
 
 

@@ -35,7 +35,7 @@ def add_to(commands: Commands) -> None:
         metavar="LIST",
         type=comma_separated,
         default=["records", "events", "webhooks"],
-        help="of read, records, events, webhooks; default: all",
+        help="of read, records, events, webhooks, field, admin; default: records, events, webhooks",
     )
     command(actions, "list", _list, "list the tokens' names and scopes")
     command(actions, "revoke", _revoke, "end a token at once").add_argument("name")
@@ -81,10 +81,11 @@ def _create(given: argparse.Namespace) -> int:
 
 
 def _list(given: argparse.Namespace) -> int:
-    from remezon.store.rows import TokenRow
-    from remezon.store.tables import tokens
+    from remezon.store.audience import tokens
 
-    for row in _service(given).db.all(TokenRow, tokens.select().order_by(tokens.c.name)):
+    with _service(given).db.reading() as connection:
+        rows = tokens.listed(connection)
+    for row in rows:
         print(f"{row.name}\t{row.scopes}")
     return 0
 

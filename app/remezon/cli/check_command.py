@@ -17,10 +17,11 @@ def add_to(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from remezon.cli.launch import adopt_saved
     from remezon.service.checking import check
 
     logging.getLogger("seedlink_client").setLevel(logging.ERROR)  # the report says it all
-    settings = settings_from(arguments)
+    settings = adopt_saved(settings_from(arguments))
     if settings.is_live:
         say(f"Listening for {arguments.seconds:g} s.")
     report = check(settings, max(arguments.seconds, 1.0))

@@ -1,6 +1,7 @@
 import argparse
 import json
 import os
+import secrets
 import shutil
 import socket
 import subprocess
@@ -20,6 +21,7 @@ from remezon.domain.errors import RemezonError
 from remezon.domain.notices import notice
 
 if TYPE_CHECKING:
+    from remezon.cli.supervisor import Change, Work
     from remezon.settings import Settings
 
 ROLES = ("api", "worker", "maps", "background", "webhooks", "ingest", "sweeper", "seedlink")
@@ -34,6 +36,7 @@ _SHARED = (
     "celery.apps.worker",
     "kombu.transport.redis",
 )
+_MAPPERS = ("maps", "background")  # of the saved settings, they use only the regions
 _API = [sys.executable, "-m", "remezon.api.app"]
 
 
@@ -88,34 +91,76 @@ def settings_from(arguments: argparse.Namespace) -> "Settings":
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from remezon.cli import main
-    from remezon.cli.supervisor import Work, forked, supervise
+    from remezon.cli.launch import adopt_saved
+    from remezon.cli.supervisor import forked, supervise
     from remezon.runtime.memory import share_arenas
+    from remezon.settings import Launch
 
     settings = settings_from(arguments)
     share_arenas()
     if arguments.role:
-        _become(arguments.role, settings)
-    os.environ["REMEZON_PORT"] = str(port := _free_port(settings.host, settings.port))
+        _become(arguments.role, adopt_saved(settings))
+    os.environ["REMEZON_PORT"] = str(_free_port(settings.host, settings.port))
+    os.environ["REMEZON_LAUNCH"] = Launch(supervised=True, first_key=secrets.token_urlsafe(24)).model_dump_json()
     with ExitStack() as stack:
-        private, works = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="remezon-"))), dict[str, Work]()
+        private, works = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="remezon-"))), dict[str, "Work"]()
         if not settings.database_url:
             _claim(settings.data, stack)
         if arguments.demo:
             works["replay"] = _program(_demo(private, settings))
-        api, roles, *_ = map(import_module, _SHARED)
-        (migration := forked("migrate", lambda: sys.exit(main(["migrate"])))).join()
-        if migration.exitcode:
-            return migration.exitcode
+        for module in _SHARED:
+            import_module(module)
+        settings = adopt_saved(settings_from(argparse.Namespace()))
+        if status := _migrate():
+            return status
         if not settings.broker_url:
             os.environ["REMEZON_BROKER_URL"] = f"redis+socket://{private / 'broker'}"
             works["broker"] = _program(_broker(private))
-        groups = ["maps", "background", "webhooks ingest sweeper", *["seedlink"] * (settings.is_live or arguments.demo)]
-        works |= {group: partial(roles.main, group.split()) for group in groups} | {"api": api.main}
         settings.inbox.mkdir(parents=True, exist_ok=True)
-        forked("starting", partial(_announce, settings.model_copy(update={"port": port})))
-        supervise(works)
+        forked("starting", partial(_announce, settings))
+        supervise(works | _roles(settings), _Follower(settings).change)
     return 0
+
+
+def _migrate() -> int | None:
+    from remezon.cli import main
+    from remezon.cli.supervisor import forked
+
+    (migration := forked("migrate", lambda: sys.exit(main(["migrate"])))).join()
+    return migration.exitcode
+
+
+def _roles(settings: "Settings") -> "dict[str, Work]":
+    api, roles = map(import_module, _SHARED[:2])
+    groups = [*_MAPPERS, "webhooks ingest sweeper", *["seedlink"] * settings.is_live]
+    return {group: partial(roles.main, group.split()) for group in groups} | {"api": api.main}
+
+
+class _Follower:
+    """Follows the file of saved settings."""
+
+    def __init__(self, settings: "Settings") -> None:
+        self._settings = settings
+
+    def change(self) -> "Change | None":
+        from remezon.cli.launch import adopt_saved
+        from remezon.cli.supervisor import Change
+        from remezon.service.saved_settings import revision_in
+
+        if revision_in((old := self._settings).data) == old.launch.revision:
+            return None
+        try:
+            new = self._settings = adopt_saved(old)
+        except RemezonError as error:  # a file that an option names is gone, so nothing would start again
+            say(f"The saved settings cannot take effect: {error}")
+            self._settings.launch.revision = revision_in(old.data)
+            return None
+        say("The saved settings have changed, and the processes that use them are started again.")
+        if new.regions != old.regions:
+            _migrate()
+        spared = _MAPPERS if new.regions == old.regions else ()
+        started = {name: work for name, work in _roles(new).items() if name not in spared}
+        return Change(_roles(old).keys() - spared, started)
 
 
 def _program(command: list[str]) -> Callable[[], None]:
@@ -186,5 +231,15 @@ def _announce(settings: "Settings") -> None:
             (link := http.client.HTTPConnection(host, settings.port, timeout=10)).request("GET", "/readyz")
             if link.getresponse().status == 200:
                 print(f"Remezón is ready at {settings.address}  Drop files into {settings.inbox}", flush=True)
+                _invite(settings)
                 return
         time.sleep(0.3)
+
+
+def _invite(settings: "Settings") -> None:
+    from remezon.store.audience import tokens
+    from remezon.store.service import Service
+
+    with Service(settings).db.reading() as connection:
+        if not tokens.listed(connection):
+            print(f"To set it up, open {settings.address}/#/start?key={settings.launch.first_key}", flush=True)

@@ -11,9 +11,10 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from multiprocessing.process import BaseProcess
+from typing import NamedTuple
 
 from remezon.cli.terminal import say
 
@@ -50,14 +51,23 @@ class _Child:
     pause_s: float = 0.0
 
 
-def supervise(works: Mapping[str, Work]) -> None:
-    """Until SIGINT, SIGTERM or SIGHUP."""
+class Change(NamedTuple):
+    ended: Collection[str]
+    started: Mapping[str, Work]
+
+
+def supervise(works: Mapping[str, Work], changed: Callable[[], Change | None] = lambda: None) -> None:
+    """Until SIGINT, SIGTERM or SIGHUP. `changed` is asked at every turn."""
     children, stopping = {name: _Child(work) for name, work in works.items()}, list[int]()
     for number in _STOPS:
         if signal.getsignal(number) != signal.SIG_IGN or number != signal.SIGHUP:  # nohup's choice stands
             signal.signal(number, lambda received, _: stopping.append(received))
     try:
         while not stopping:
+            if change := changed():
+                ended = [children.pop(name).process for name in change.ended if name in children]
+                _end([process for process in ended if process])
+                children |= {name: _Child(work) for name, work in change.started.items()}
             for name, child in children.items():
                 now = time.monotonic()
                 if child.process and (status := child.process.exitcode) is not None:
@@ -70,10 +80,14 @@ def supervise(works: Mapping[str, Work]) -> None:
             multiprocessing.active_children()  # which reaps any that had one thing to do
             time.sleep(0.1)
     finally:
-        for process in (running := multiprocessing.active_children()):
-            process.terminate()
-        deadline = time.monotonic() + _GRACE_S
-        for process in running:
-            process.join(max(deadline - time.monotonic(), 0.1))
-            process.kill()
-            process.join()
+        _end(multiprocessing.active_children())
+
+
+def _end(running: Sequence[BaseProcess]) -> None:
+    for process in running:
+        process.terminate()
+    deadline = time.monotonic() + _GRACE_S
+    for process in running:
+        process.join(max(deadline - time.monotonic(), 0.1))
+        process.kill()
+        process.join()
