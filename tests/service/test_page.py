@@ -97,7 +97,7 @@ def test_a_tapped_value_equals_the_apis_and_the_first_view_is_light(visit, stack
     page.locator("#map").focus()
     page.keyboard.press("Enter")
     expect(page.locator("#place")).to_be_visible()
-    page.get_by_role("button", name="Close popup").click()
+    page.get_by_role("button", name="Close").click()
     area = page.locator("#map").bounding_box()  # east of its middle is land with no station
     page.mouse.click(area["x"] + area["width"] / 2 + area["height"] / 7, area["y"] + area["height"] / 2)
     page.wait_for_timeout(1000)
@@ -127,7 +127,7 @@ def test_every_view_is_sound_in_spanish(visit, event, size):
         if name == "station":
             visitor.page.get_by_role("img", name="Espectro de respuesta").scroll_into_view_if_needed()
             visitor.check("plots")
-    visitor.page.get_by_role("button", name="English").click()
+    visitor.page.get_by_label("Idioma").select_option("en")
     expect(visitor.page.get_by_role("heading", level=1)).to_have_text("Network")
 
 

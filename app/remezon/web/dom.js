@@ -23,23 +23,3 @@ export function fill(id, ...children) {
   parent.replaceChildren(...nodes(children));
   if (focused) [...parent.querySelectorAll("a, button")].find((each) => name(each) === focused)?.focus({ preventScroll: true });
 }
-
-export const table = (headings, rows) =>
-  h("table", null,
-    h("thead", null, h("tr", null, headings.map((heading) => h("th", { scope: "col" }, heading)))),
-    h("tbody", null, rows.map((cells) => h("tr", null, cells.map((cell) => h("td", null, cell ?? "–"))))));
-
-export const link = (href, text, current) => h("a", { href, "aria-current": current ? "page" : false }, text);
-
-// The address holds the whole view: #/events/ID?layer=pga&v=3
-export function route() {
-  const [path, query] = location.hash.replace(/^#\/?/, "").split("?");
-  return { path: path.split("/").filter(Boolean), params: Object.fromEntries(new URLSearchParams(query)) };
-}
-
-export function address(changes, path = route().path) {
-  const params = Object.entries({ ...route().params, ...changes }).filter(([, value]) => value != null);
-  return `#/${path.join("/")}${params.length ? "?" + new URLSearchParams(params) : ""}`;
-}
-
-export const remember = (changes) => history.replaceState(null, "", address(changes));

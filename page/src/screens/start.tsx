@@ -1,0 +1,6 @@
+import { Screen } from "../parts";
+import { t } from "../words";
+
+export default function Start() {
+  return <Screen title={t("operator")} lead={<h1>{t("operator")}</h1>} />;
+}
