@@ -4,10 +4,12 @@ import time
 from collections import defaultdict, deque
 from typing import Annotated, Any
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.concurrency import run_in_threadpool
 
+from remezon.api.problems import RefusalError
+from remezon.domain.notices import notice
 from remezon.store.audience import tokens
 from remezon.store.rows import TokenRow
 from remezon.store.service import Service
@@ -26,9 +28,9 @@ Shared = Annotated[Service, Depends(_service)]
 
 def holder(service: Service, token: str | None) -> TokenRow:
     if not token or (row := tokens.holder_of(service.db, token)) is None:
-        raise HTTPException(
+        raise RefusalError(
             401,
-            "Send a token as 'Authorization: Bearer'. `remezon token create` makes one.",
+            notice("token_needed"),
             {"WWW-Authenticate": "Bearer"},
         )
     return row
@@ -67,15 +69,15 @@ def allowed_to(scope: str, *others: str) -> Any:
     def check(request: Request, service: Shared, bearer: Bearer) -> str:
         token = holder(service, bearer.credentials if bearer else None)
         if {scope, *others}.isdisjoint(token.scopes.split()):
-            raise HTTPException(403, f"The token lacks the scope '{scope}'.")
+            raise RefusalError(403, notice("scope_lacking", scope=scope))
         if request.method != "GET":
             recent, now = _writes[token.name], time.monotonic()
             while recent and recent[0] < now - 60:
                 recent.popleft()
             if len(recent) >= service.settings.writes_per_minute:
-                raise HTTPException(
+                raise RefusalError(
                     429,
-                    "Too many writes in a minute. Send several files as one zip.",
+                    notice("too_many_writes"),
                     {"Retry-After": str(round(recent[0] + 61 - now))},
                 )
             recent.append(now)

@@ -10,9 +10,10 @@ from starlette.concurrency import run_in_threadpool
 
 from remezon.api.access import Shared
 from remezon.api.catalogue import Files
-from remezon.api.events import LISTED, WAS_NEWS, item_of
+from remezon.api.events import WAS_NEWS, item_of
 from remezon.api.maps import ANY_FILE, cache_rule
 from remezon.api.replies import Blob
+from remezon.api.targeting import LISTED
 from remezon.domain.event import iso_time
 from remezon.domain.standing import Standing
 from remezon.products.alerts.cancel import cancellation

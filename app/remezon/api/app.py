@@ -36,6 +36,7 @@ from remezon.api.access import closed_reads
 from remezon.api.catalogue import TELL_OF_DEATHS, Catalogue
 from remezon.api.middleware import Guard
 from remezon.api.queries import known_filters
+from remezon.api.targeting import resolve_latest
 from remezon.products.grids.overlay import mercator_cells
 from remezon.runtime.memory import return_freed_memory
 from remezon.service import metadata
@@ -100,6 +101,7 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service, app.state.catalogue, app.state.replies = service, files, Counter[int]()
     reads = [Depends(closed_reads)] if settings.private_reads else []
+    checks = [*reads, Depends(known_filters), Depends(resolve_latest)]
     for module in (
         alerts,
         maps,
@@ -116,7 +118,7 @@ def create_app(service: Service) -> FastAPI:
         devices,
         page,
     ):
-        app.include_router(module.router, prefix="/api/v1", dependencies=[*reads, Depends(known_filters)])
+        app.include_router(module.router, prefix="/api/v1", dependencies=checks)
     app.include_router(page.session, prefix="/api/v1")
     app.state.desk = felt.Desk(service)
     app.include_router(felt.router, prefix="/api/v1", include_in_schema=settings.felt)

@@ -10,13 +10,14 @@ from typing import Annotated, Any
 import numpy as np
 import orjson
 import sqlalchemy as sa
-from fastapi import Depends, HTTPException, Path, Request
+from fastapi import Depends, Path, Request
 from starlette.concurrency import run_in_threadpool
 
-from remezon.api.problems import found
+from remezon.api.problems import RefusalError, found
 from remezon.api.replies import Blob, Recent
 from remezon.domain.documents import Json
 from remezon.domain.limits import MB
+from remezon.domain.notices import notice
 from remezon.domain.standing import Standing
 from remezon.products.catalogue import PRODUCTS
 from remezon.products.folder import json_bytes
@@ -104,9 +105,9 @@ class Catalogue:
                 await run_in_threadpool(
                     self._service.db.first, EventRow, events.select().where(events.c.id == event_id)
                 ),
-                "event",
+                notice("absent_event"),
             )
-            self.note_latest(event_id, found(event.map_version or None, "map yet"))
+            self.note_latest(event_id, found(event.map_version or None, notice("absent_map")))
         return self._latest[event_id] if version == "latest" else int(version)
 
     def version(self, event_id: str, number: int) -> VersionRow:
@@ -114,14 +115,14 @@ class Catalogue:
             self._service.db.first(
                 VersionRow, versions.select().where(versions.c.event_id == event_id, versions.c.version == number)
             ),
-            "version",
+            notice("absent_version"),
         )
         if row.pruned:
-            raise HTTPException(410, "This version has passed its retention. The final ones are kept.")
+            raise RefusalError(410, notice("version_pruned"))
         return row
 
     def _layer(self, prefix: str, name: str) -> Layer:
-        return found(layer_of(self._service, prefix, name), "measure")
+        return found(layer_of(self._service, prefix, name), notice("absent_measure"))
 
     async def once(self, key: Hashable, make: Callable[[], Any]) -> Blob:
         """However many ask at the same moment, it is made once."""
@@ -164,7 +165,9 @@ class Catalogue:
     def _since(self, event_id: str, number: int) -> tuple[str, ...]:
         """What has become of a version since it was made."""
         reviewed = ("reviewed",) * bool(self.version(event_id, number).reviewed_by)
-        event = found(self._service.db.first(EventRow, events.select().where(events.c.id == event_id)), "event")
+        event = found(
+            self._service.db.first(EventRow, events.select().where(events.c.id == event_id)), notice("absent_event")
+        )
         return reviewed if event.state == EventState.ACTIVE else (str(event.state),)
 
     def _at_hand(self, prefix: str, name: str, deaths: bool) -> bytes | None:
@@ -229,7 +232,7 @@ class Catalogue:
             for key, product in PRODUCTS.items()
             if not product.essential and key != "impact" and re.fullmatch(product.files, name)
         )
-        product = found(next(made_later, None), "file")
+        product = found(next(made_later, None), notice("absent_file"))
         edition = (language if product in _IN_TWO_LANGUAGES else "en") + "-deaths" * deaths
         edition = "-".join([edition, *since])
         folder, deadline = f"{prefix}/{edition}", time.monotonic() + _WAIT_S
@@ -242,12 +245,14 @@ class Catalogue:
         ordered = False
         while await run_in_threadpool(service.storage.get, f"{folder}/{product}.made") is None:
             if time.monotonic() > deadline:
-                raise HTTPException(503, "No worker has made the file yet. Try again.", {"Retry-After": "5"})
+                raise RefusalError(503, notice("file_not_made_yet"), {"Retry-After": "5"})
             if not ordered:
                 await run_in_threadpool(order)
             ordered = True
             await asyncio.sleep(2 * _POLL_S)
-        return found(await run_in_threadpool(service.storage.get, f"{folder}/{name}"), "file in this version")
+        return found(
+            await run_in_threadpool(service.storage.get, f"{folder}/{name}"), notice("absent_file_in_this_version")
+        )
 
 
 def _edition_in(prefix: str) -> tuple[str, int]:

@@ -7,12 +7,12 @@ from typing import Annotated, Literal
 
 import orjson
 import redis
-from fastapi import APIRouter, Body, HTTPException, Path, Request
+from fastapi import APIRouter, Body, Path, Request
 from pydantic import BaseModel, Field
 
 from remezon.api import models
 from remezon.api.access import Bearer, Shared, allowed_to
-from remezon.api.problems import found
+from remezon.api.problems import RefusalError, found
 from remezon.domain.documents import Json
 from remezon.domain.notices import notice
 from remezon.domain.places import Position
@@ -78,7 +78,7 @@ def enrol(service: Shared, actor: Keeper, device_id: Name, given: Enrolment) -> 
     with service.writing() as connection:
         metadata.take_lists(connection, service)
         if other := epochs.namesake_of(connection, service, device_id, mounting):
-            raise HTTPException(409, str(notice("name_of_a_station", name=device_id, station=other)))
+            raise RefusalError(409, notice("name_of_a_station", name=device_id, station=other))
         epochs.enrol(connection, service, device_id, mounting, actor)
         known = devices.listed(connection).get(device_id)
         token = None if known and known.sha256 else f"rmzd_{secrets.token_urlsafe(24)}"
@@ -92,7 +92,7 @@ def enrol(service: Shared, actor: Keeper, device_id: Name, given: Enrolment) -> 
 def revoke(service: Shared, actor: Keeper, device_id: Name) -> None:
     """Its packets are dropped, by whatever link they come, until it is enrolled again."""
     with service.writing() as connection:
-        found(devices.listed(connection).get(device_id), "device")
+        found(devices.listed(connection).get(device_id), notice("absent_device"))
         devices.put(connection, device_id, revoked=True, sha256="")
         events.log_change(connection, "", "device_revoked", actor, device=device_id)
 
@@ -100,13 +100,13 @@ def revoke(service: Shared, actor: Keeper, device_id: Name) -> None:
 def _sender(request: Request, service: Service, token: str) -> str:
     row = service.db.first(DeviceRow, tables.devices.select().where(tables.devices.c.sha256 == digest(token)))
     if row is None:
-        raise HTTPException(401, "Send the device's token as 'Authorization: Bearer'.", {"WWW-Authenticate": "Bearer"})
+        raise RefusalError(401, notice("device_token_needed"), {"WWW-Authenticate": "Bearer"})
     state, minute = request.app.state, int(time.monotonic() // 60)
     if getattr(state, "posts", (None,))[0] != minute:
         state.posts = minute, Counter[str]()
     state.posts[1][row.id] += 1
     if state.posts[1][row.id] > POSTS_A_MINUTE:
-        raise HTTPException(429, "Too many requests. Send several packets in a list.", {"Retry-After": "60"})
+        raise RefusalError(429, notice("too_many_packets"), {"Retry-After": "60"})
     return row.id
 
 
@@ -120,14 +120,14 @@ def take_packets(
         given if isinstance(given, list) else [given],
     )
     if not 0 < len(packets) <= MOST_IN_A_POST:
-        raise HTTPException(422, f"Send from 1 to {MOST_IN_A_POST} packets at once.")
+        raise RefusalError(422, notice("packets_in_a_post", most=MOST_IN_A_POST))
     if any(packet_of(each).device != sender for each in packets):
-        raise HTTPException(403, "A device may send only its own packets.")
+        raise RefusalError(403, notice("packets_of_another"))
     if not service.settings.takes_sensors:
-        raise HTTPException(409, "The service takes no packets. REMEZON_SENSORS=true turns that on.")
+        raise RefusalError(409, notice("sensors_off"))
     lines = [orjson.dumps({"cloud_t": time.time()} | each) for each in packets]
     try:
         service.broker.rpush(devices.POSTED, *lines)
         service.broker.ltrim(devices.POSTED, -MOST_WAITING, -1)
     except redis.RedisError as error:
-        raise HTTPException(503, "The packets were not taken. Send them again.", {"Retry-After": "2"}) from error
+        raise RefusalError(503, notice("packets_not_taken"), {"Retry-After": "2"}) from error

@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 from math import inf
 from typing import Annotated, Literal, Self
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter
 from pydantic import BaseModel, Field, model_validator
 
 from remezon.api import models
 from remezon.api.access import Shared, allowed_to
-from remezon.api.problems import found
+from remezon.api.problems import RefusalError, found
 from remezon.domain.documents import Json
+from remezon.domain.notices import notice
 from remezon.domain.places import known_position
 from remezon.domain.station import Station
 from remezon.motion.calibration import gal_per_count
@@ -100,7 +101,7 @@ class RemadeMaps(BaseModel):
 
 
 def _named(connection: Connection, service: Service, name: str) -> tuple[History, Station]:
-    station = found(acts.station_named(connection, service, name), "station")
+    station = found(acts.station_named(connection, service, name), notice("absent_station"))
     return acts.history_of(connection, service, station), station
 
 
@@ -120,7 +121,7 @@ def _act(service: Service, propose: Proposal, given: NamedMaps, kind: str, actor
         try:
             maps = acts.carry_out(connection, service, proposed, given.maps, kind, actor)
         except acts.MapsNotNamedError as error:
-            raise HTTPException(409, str(error)) from error
+            raise RefusalError(409, error.notice) from error
         for revision in proposed:
             devices.set_mounting(connection, revision.code, revision.after.at("", Occasion(time.time())).mounting)
     return _listed(maps)
@@ -168,7 +169,7 @@ def _correction(service: Service, name: str, number: int, given: EpochCorrection
     def propose(connection: Connection) -> list[Revision]:
         history, station = _named(connection, service, name)
         if number > (count := len(history.starts(station.network))):
-            raise HTTPException(404, f"There is no such epoch. The last of this station is number {count}.")
+            raise RefusalError(404, notice("absent_epoch", last=count))
         return [acts.correction(history, station, number, given.mounting, start_s, actor)]
 
     return propose
@@ -192,7 +193,7 @@ def correct_epoch(
 
 def _backdating(service: Service, file_id: int) -> Proposal:
     return lambda connection: found(
-        acts.backdating(connection, service, file_id) or None, "file of metadata that is withheld from the past"
+        acts.backdating(connection, service, file_id) or None, notice("absent_withheld_file")
     )
 
 

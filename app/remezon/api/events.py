@@ -18,6 +18,7 @@ from remezon.api.catalogue import Files
 from remezon.api.maps import ANY_FILE
 from remezon.api.problems import found
 from remezon.api.replies import Blob
+from remezon.api.targeting import DATED_AHEAD, LISTED, newest_of
 from remezon.domain.caution import CautionState
 from remezon.domain.documents import Json
 from remezon.domain.event import iso_time
@@ -37,12 +38,6 @@ from remezon.store.service import Service
 from remezon.store.tables import changes, versions
 
 router = APIRouter(tags=["events"])
-LISTED = (
-    tables.events.select()
-    .where(tables.events.c.map_version > 0)
-    .order_by(tables.events.c.time_s.desc(), tables.events.c.id)
-)
-_DATED_AHEAD = tables.events.c.time_s > tables.events.c.known_s + LATEST_NEWS_S
 WAS_NEWS = (sa.func.abs(tables.events.c.time_s - tables.events.c.known_s) <= LATEST_NEWS_S) & ~tables.events.c.undated
 _HEARTBEAT_S, _MOST_OTHERS = 5.0, 12
 
@@ -155,10 +150,8 @@ def event_points(request: Request, service: Shared, paging: models.Paged, chosen
 @router.get("/events/latest", response_model=models.EventDetail)
 def latest_event(service: Shared, files: Files, request: Request, chosen: Chosen, deaths: SeesDeaths) -> Json:
     """The newest confirmed earthquake. A drill is given only if `simulated` asks for one."""
-    column, asked = tables.events.c, request.query_params
-    usual = [column.confirmed] * ("confirmed" not in asked) + [~column.simulated] * ("simulated" not in asked)
-    usual.append(column.simulated | ~_DATED_AHEAD)
-    return get_event(service, files, found(service.db.first(EventRow, chosen.where(*usual)), "earthquake").id, deaths)
+    newest = newest_of(chosen, "confirmed" in request.query_params, "simulated" in request.query_params)
+    return get_event(service, files, found(service.db.first(EventRow, newest), notice("absent_earthquake")).id, deaths)
 
 
 @router.get("/events/foremost", response_model=models.Foremost)
@@ -173,7 +166,7 @@ def foremost_event(service: Shared) -> Json:
         EventRow, active.where(column.simulated).order_by(None).order_by(column.known_s.desc()).limit(1)
     )
     real = active.where(~column.simulated)
-    if newest := service.db.first(EventRow, real.where(~_DATED_AHEAD)) or service.db.first(EventRow, real):
+    if newest := service.db.first(EventRow, real.where(~DATED_AHEAD)) or service.db.first(EventRow, real):
         rows += service.db.all(EventRow, real.where(column.time_s.between(newest.time_s - GRAVE_FOR_S, newest.time_s)))
     if not (rows := sorted({row.id: row for row in rows}.values(), key=lambda row: -row.past_time_s)):
         return {"event": None, "holds_the_wall": False, "others": [], "total": 0}
@@ -187,7 +180,7 @@ def foremost_event(service: Shared) -> Json:
 @router.get("/events/{event_id}", response_model=models.EventDetail)
 def get_event(service: Shared, files: Files, event_id: str, deaths: SeesDeaths) -> Json:
     with service.db.reading() as connection:
-        event = found(events.find(connection, event_id), "event")
+        event = found(events.find(connection, event_id), notice("absent_event"))
         rows = read(
             connection,
             VersionRow,
@@ -208,7 +201,9 @@ def get_event(service: Shared, files: Files, event_id: str, deaths: SeesDeaths) 
 def event_shakings(service: Shared, paging: models.Paged, event_id: str, station: models.Text | None = None) -> Json:
     """Each burst that is now in the event, and why it is there. A station may have several."""
     with service.db.reading() as connection:
-        roll = sequence.roll_of(connection, found(events.find(connection, event_id), "event").earthquake_id)
+        roll = sequence.roll_of(
+            connection, found(events.find(connection, event_id), notice("absent_event")).earthquake_id
+        )
         details = detections.details(connection, (entry.detection_id for entry in roll))
     items = []
     for number, why, late_s, ratio, heard in (entry for entry in roll if entry.detection_id in details):
@@ -225,7 +220,7 @@ def event_shakings(service: Shared, paging: models.Paged, event_id: str, station
 def event_log(service: Shared, paging: models.Paged, event_id: str) -> Json:
     """Every version and every act of an operator, the newest first."""
     with service.db.reading() as connection:
-        query = events.log_of(found(events.find(connection, event_id), "event"))
+        query = events.log_of(found(events.find(connection, event_id), notice("absent_event")))
     return paging.of(service, ChangeRow, query, lambda row: {**row._asdict(), "time": row.time_s})
 
 

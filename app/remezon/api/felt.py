@@ -8,15 +8,17 @@ from collections import Counter
 from typing import Annotated, Any
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Depends, HTTPException, Request
+from fastapi import APIRouter, Depends, Request
 from pydantic import ConfigDict, Field
 from starlette.concurrency import run_in_threadpool
 
 from remezon.api import models
 from remezon.api.access import Shared
+from remezon.api.problems import RefusalError
 from remezon.domain.documents import Json
 from remezon.domain.event import iso_time
 from remezon.domain.felt import QUESTIONS, cell_of
+from remezon.domain.notices import notice
 from remezon.products.view import names_on
 from remezon.store import tables
 from remezon.store.evidence import felt
@@ -29,7 +31,7 @@ _GATHER_S, _MOST_WAITING = 0.1, 5000
 
 async def enabled(service: Shared) -> None:
     if not service.settings.felt:
-        raise HTTPException(404, "The questionnaire is off. REMEZON_FELT=true turns it on.")
+        raise RefusalError(404, notice("questionnaire_off"))
 
 
 router = APIRouter(prefix="/felt", tags=["felt"], dependencies=[Depends(enabled)])
@@ -71,7 +73,7 @@ class Desk:
             self._minute, self._counts = minute, Counter()
         self._counts[name := hashlib.blake2s(address.encode(), key=self._salt, digest_size=8).digest()] += 1
         if self._counts[name] > self._service.settings.felt_per_minute or len(self._rows) >= _MOST_WAITING:
-            raise HTTPException(429, "Too many answers at once. Send it again later.", {"Retry-After": "60"})
+            raise RefusalError(429, notice("too_many_answers"), {"Retry-After": "60"})
 
     async def keep(self, row: Json) -> None:
         """Returns once it is stored."""
@@ -97,7 +99,7 @@ async def answer(request: Request, given: Answer) -> None:
     desk.admit(request.client.host if request.client else "")
     time_s = given.time.timestamp() if given.time else now
     if not now - OLDEST_S < time_s < now + AHEAD_S:
-        raise HTTPException(422, "The time is not within the last seven days.")
+        raise RefusalError(422, notice("felt_time_too_old"))
     indices = {name: getattr(given, name) if given.felt else 0 for name in QUESTIONS} | {"felt": float(given.felt)}
     cell = cell_of(given.latitude, given.longitude)
     await desk.keep({"key": given.key, "time_s": round(time_s, -1), **cell._asdict(), **indices})

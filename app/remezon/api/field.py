@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
-from fastapi import APIRouter, Body, HTTPException, Request
+from fastapi import APIRouter, Body, Request
 from pydantic import AwareDatetime, BaseModel, Field
 from starlette.concurrency import run_in_threadpool
 
 from remezon.api import models
 from remezon.api.access import Shared, allowed_to
-from remezon.api.problems import found
+from remezon.api.problems import RefusalError, found
+from remezon.api.targeting import Seen, as_seen
 from remezon.domain.damage import FIGURES, FacilityState, FieldReport
 from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
@@ -94,7 +95,7 @@ def _note(row: FieldRow) -> Json:
 
 def heir_of(connection: Connection, event_id: str) -> EventRow:
     """A phone may hold a report for hours, in which its event may be merged into another."""
-    event = found(events.find(connection, event_id), "event")
+    event = found(events.find(connection, event_id), notice("absent_event"))
     if event.state != EventState.MERGED or not event.merged_into:
         return event
     family = events.family(connection, event.merged_into)
@@ -108,8 +109,9 @@ def active_heir_of(connection: Connection, event_id: str) -> EventRow:
 
 
 @contextmanager
-def _desk(service: Service, event_id: str, actor: str) -> Iterator[FieldDesk]:
+def _desk(service: Service, event_id: str, seen: int | None, actor: str) -> Iterator[FieldDesk]:
     with service.writing() as connection:
+        as_seen(connection, event_id, seen)
         yield FieldDesk(connection, service, active_heir_of(connection, event_id), actor)
 
 
@@ -119,11 +121,11 @@ def _entries(service: Service, event_id: str, kind: Kind) -> list[FieldRow]:
 
 
 @router.post("/field-reports", status_code=201, response_model=ReportTaken)
-def add_field_report(service: Shared, actor: Reporter, event_id: str, given: NewFieldReport) -> Json:
+def add_field_report(service: Shared, actor: Reporter, event_id: str, given: NewFieldReport, seen: Seen = None) -> Json:
     """One district's figures, in all so far. Each replaces that of any earlier report, and a new version follows."""
     time_s = given.time.timestamp() if given.time else time.time() - given.waited_s
     report = FieldReport(**given.model_dump(include={"district", "complete", "by", *FIGURES}), time_s=time_s)
-    with _desk(service, event_id, actor) as desk:
+    with _desk(service, event_id, seen, actor) as desk:
         return _report(desk.add_report(report, given.key)) | {"warnings": [*map(described, desk.warnings())]}
 
 
@@ -133,7 +135,7 @@ def add_field_report(service: Shared, actor: Reporter, event_id: str, given: New
     response_model=TableTaken,
     openapi_extra={"requestBody": {"required": True, "content": _BYTES}},
 )
-async def add_field_table(request: Request, service: Shared, actor: Reporter, event_id: str) -> Json:
+async def add_field_table(request: Request, service: Shared, actor: Reporter, event_id: str, seen: Seen = None) -> Json:
     """A table of field reports, as the body or as a form's file. Rows that an earlier table gave are passed over."""
     if request.headers.get("content-type", "").startswith("multipart/form-data"):
         async with request.form(max_files=1) as form:
@@ -145,7 +147,7 @@ async def add_field_table(request: Request, service: Shared, actor: Reporter, ev
         _, contents = read_source(Source("table", content), Hints())
         if not contents.field_reports:
             raise RemezonError(next(iter(contents.notices), notice("no_field_reports")), contents.notices[1:])
-        with _desk(service, event_id, actor) as desk:
+        with _desk(service, event_id, seen, actor) as desk:
             rows, refused = desk.add_table(contents.field_reports)
             refused += desk.warnings()
         return {"items": [*map(_report, rows)], "refused": [*map(described, [*contents.notices, *refused])]}
@@ -159,29 +161,42 @@ def list_field_reports(service: Shared, actor: Reader, paging: models.Paged, eve
     return paging.among([*map(_report, reversed(_entries(service, event_id, Kind.REPORT)))])
 
 
-def _set_taken_back(service: Service, actor: str, event_id: str, report_id: int, taken_back: bool) -> None:
+def _set_taken_back(
+    service: Service, actor: str, event_id: str, seen: int | None, report_id: int, taken_back: bool
+) -> None:
     rows = _entries(service, event_id, Kind.REPORT)
-    with _desk(service, event_id, actor) as desk:
-        desk.set_taken_back(found(next((row for row in rows if row.id == report_id), None), "report"), taken_back)
+    with _desk(service, event_id, seen, actor) as desk:
+        desk.set_taken_back(
+            found(next((row for row in rows if row.id == report_id), None), notice("absent_report")), taken_back
+        )
 
 
 @router.put("/field-reports/{report_id}/taken-back", status_code=204)
-def take_back_field_report(service: Shared, actor: Reporter, event_id: str, report_id: models.Serial) -> None:
+def take_back_field_report(
+    service: Shared, actor: Reporter, event_id: str, report_id: models.Serial, seen: Seen = None
+) -> None:
     """It stays in the list, and the report before it counts again."""
-    _set_taken_back(service, actor, event_id, report_id, True)
+    _set_taken_back(service, actor, event_id, seen, report_id, True)
 
 
 @router.delete("/field-reports/{report_id}/taken-back", status_code=204)
-def restore_field_report(service: Shared, actor: Reporter, event_id: str, report_id: models.Serial) -> None:
-    _set_taken_back(service, actor, event_id, report_id, False)
+def restore_field_report(
+    service: Shared, actor: Reporter, event_id: str, report_id: models.Serial, seen: Seen = None
+) -> None:
+    _set_taken_back(service, actor, event_id, seen, report_id, False)
 
 
 @router.put("/facility-states/{facility:path}", status_code=204)
 def set_facility_state(
-    service: Shared, actor: Reporter, event_id: str, facility: str, state: Annotated[FacilityState, Body(embed=True)]
+    service: Shared,
+    actor: Reporter,
+    event_id: str,
+    facility: str,
+    state: Annotated[FacilityState, Body(embed=True)],
+    seen: Seen = None,
 ) -> None:
     """What an inspection found. The facility goes by its id or its name."""
-    with _desk(service, event_id, actor) as desk:
+    with _desk(service, event_id, seen, actor) as desk:
         desk.set_state(facility, state)
 
 
@@ -191,11 +206,13 @@ def add_note(
     actor: Operator,
     event_id: str,
     text: Annotated[str, Body(embed=True, max_length=2000, pattern=r"^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$")],
+    seen: Seen = None,
 ) -> Json:
     """It goes in the event's log, and in the next situation report."""
     if not text.strip():
-        raise HTTPException(422, "The note is empty.")
+        raise RefusalError(422, notice("note_empty"))
     with service.writing() as connection:
+        as_seen(connection, event_id, seen)
         row = field_book.add(
             connection, event := heir_of(connection, event_id), Kind.NOTE, actor, {"text": text.strip()}
         )

@@ -8,16 +8,19 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import orjson
 import shapely
-from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
+from fastapi import APIRouter, Path, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from remezon.api import models
 from remezon.api.access import SeesDeaths, sees_deaths
 from remezon.api.catalogue import TELL_OF_DEATHS, Catalogue, Files, VersionName, saved_as, tells_what_became_of_it
 from remezon.api.models import Box, Point
+from remezon.api.problems import RefusalError
 from remezon.api.replies import FOR_EVER, REVALIDATE, Blob
+from remezon.api.targeting import came_by_latest
 from remezon.domain.documents import Json
 from remezon.domain.measure import MMI, level_named, measure_named
+from remezon.domain.notices import notice
 from remezon.domain.places import Position
 from remezon.mapping.estimators.estimator import Estimate
 from remezon.mapping.estimators.validation import Z_90
@@ -40,7 +43,7 @@ async def _in_turn(make: Callable[[], Blob]) -> Blob:
 
 def cache_rule(request: Request, version: str) -> str:
     shared = "private" if request.app.state.service.settings.private_reads else "public"
-    return f"{shared}, {REVALIDATE if version == 'latest' else FOR_EVER}"
+    return f"{shared}, {REVALIDATE if version == 'latest' or came_by_latest(request) else FOR_EVER}"
 
 
 @router.get("/maps/{version}")
@@ -82,7 +85,7 @@ async def map_file(
     number = await files.number(event_id, version)
     version = "latest" if tells_what_became_of_it(name) else version  # from here on it only says how long to cache
     if name == "districts.geojson" and (bbox or least is not None):
-        raise HTTPException(422, "bbox and min cut only cells and contours. Ask for districts.geojson without them.")
+        raise RefusalError(422, notice("districts_not_cut"))
     if name.endswith("_contours.geojson") and (bbox or least is not None):
         whole = await files.file(event_id, number, name, lang)
         blob = Blob.of(name, await run_in_threadpool(_contours_cut, whole.content, bbox, least), whole.saved_as)
@@ -120,7 +123,7 @@ async def map_tile(
     """An XYZ tile in Web Mercator, of a measure or of `uncertainty`."""
     number = await files.number(event_id, version)
     if max(x, y) >= 2**z:
-        raise HTTPException(404, "There is no such tile at this zoom.")
+        raise RefusalError(404, notice("absent_tile"))
 
     def draw() -> Blob:
         layer, scale, classes = files.coloured(files.version(event_id, number).prefix, measure)
@@ -144,7 +147,7 @@ async def point(
     number = await files.number(event_id, version)
     values = await run_in_threadpool(_values_at, files, event_id, number, Position(lat, lon), exceed)
     if values is None and outside == "404":
-        raise HTTPException(404, "The place is outside the map, or at sea.")
+        raise RefusalError(404, notice("place_off_the_map"))
     return values or Response(status_code=204)
 
 

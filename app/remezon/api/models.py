@@ -12,6 +12,7 @@ from remezon.domain.catalogue import LANGUAGES
 from remezon.domain.caution import CautionState
 from remezon.domain.documents import Json
 from remezon.domain.event import iso_time
+from remezon.domain.notices import notice
 from remezon.domain.standing import Standing
 from remezon.store.database import read
 from remezon.store.service import Service
@@ -29,7 +30,7 @@ Time = Annotated[
 
 def _in_our_era(time: datetime) -> datetime:
     if not 1700 < time.year < 2250:
-        raise ValueError("the year is out of range")
+        raise ValueError(notice("fault_year"))
     return time if time.tzinfo else time.replace(tzinfo=UTC)
 
 

@@ -7,13 +7,15 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import sqlalchemy as sa
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from remezon.api.access import Shared
 from remezon.api.maps import ANY_FILE
+from remezon.api.problems import RefusalError
+from remezon.domain.notices import notice
 from remezon.store import jobs, tables
 from remezon.store.database import Connection, mark
 from remezon.store.network.health import health_of, servers_of, watched_stations
@@ -39,7 +41,7 @@ def ready(service: Shared) -> dict[str, str]:
         if time.monotonic() > deadline:
             with service.db.writing() as connection:
                 connection.execute(tables.jobs.delete().where(tables.jobs.c.kind == "ping", tables.jobs.c.key == key))
-            raise HTTPException(503, "No worker is taking jobs.")
+            raise RefusalError(503, notice("no_worker"))
         time.sleep(0.03)
     return {"status": "ready"}
 

@@ -63,6 +63,7 @@ class Changed(BaseModel):
 class EventChanged(BaseModel):
     type: Literal[
         "map.reviewed",
+        "map.review_taken_back",
         "event.withdrawn",
         "event.reinstated",
         "event.merged",

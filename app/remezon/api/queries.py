@@ -4,7 +4,10 @@ import difflib
 import re
 from typing import Any
 
-from fastapi import HTTPException, Request
+from fastapi import Request
+
+from remezon.api.problems import RefusalError
+from remezon.domain.notices import notice
 
 _CACHE_BUSTER = re.compile(
     r"_.*|[\d.]*|[tvr]|ts|cb|timestamp|nonce|rand(om)?|rnd|(no|prevent|dojo\.prevent)?[-_]?cache.*|bust(er)?|utm_.*",
@@ -25,7 +28,7 @@ async def known_filters(request: Request) -> None:
             continue
         near = difflib.get_close_matches(name.lower(), known, 1)
         if near or not _RANDOM.fullmatch(value):
-            hint = f" Did you mean '{near[0]}'?" if near else ""
-            raise HTTPException(
-                422, f"There is no filter '{name[:60]}'.{hint} Choose from: {', '.join(sorted(known))}."
-            )
+            name, listed = name[:60], ", ".join(sorted(known))
+            if near:
+                raise RefusalError(422, notice("nearly_filter", name=name, nearest=near[0], known=listed))
+            raise RefusalError(422, notice("unknown_filter", name=name, known=listed))

@@ -3,13 +3,13 @@
 from functools import partial
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, HTTPException, Query, Request
+from fastapi import APIRouter, Query, Request
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
 from remezon.api import models
 from remezon.api.access import SeesDeaths, Shared, allowed_to
-from remezon.api.problems import found
+from remezon.api.problems import RefusalError, found
 from remezon.domain.documents import Json
 from remezon.domain.notices import listing, notice
 from remezon.products.summary import described
@@ -66,7 +66,7 @@ async def upload(
     else:
         named = [(name, await request.body())]
     if not any(content for _, content in named):
-        raise HTTPException(422, "The request holds no file.")
+        raise RefusalError(422, notice("request_without_file"))
 
     def store() -> list[models.File]:
         accepted = intake.accept(service, named, f"token {actor}", units=units or "", drill=drill)
@@ -94,7 +94,9 @@ def list_files(
 @router.get("/{file_id}", response_model=models.File)
 def get_file(service: Shared, private: SeesDeaths, file_id: models.Serial) -> Json:
     return _item(
-        service, private, found(service.db.first(FileRow, files.select().where(files.c.id == file_id)), "file")
+        service,
+        private,
+        found(service.db.first(FileRow, files.select().where(files.c.id == file_id)), notice("absent_file")),
     )
 
 
@@ -102,7 +104,8 @@ def get_file(service: Shared, private: SeesDeaths, file_id: models.Serial) -> Js
 def retry_file(service: Shared, actor: Sender, file_id: models.Serial, units: Units = None) -> None:
     """Reads it again from the archive."""
     found(
-        service.db.first(FileRow, files.select().where(files.c.id == file_id, files.c.state != FileState.SPENT)), "file"
+        service.db.first(FileRow, files.select().where(files.c.id == file_id, files.c.state != FileState.SPENT)),
+        notice("absent_file"),
     )
     with service.writing() as connection:
         intake.retry(connection, file_id, units)

@@ -17,6 +17,7 @@ from remezon.api.field import Operator, active_heir_of, heir_of
 from remezon.api.maps import ANY_FILE
 from remezon.api.problems import found
 from remezon.api.replies import Blob
+from remezon.api.targeting import Seen, as_seen
 from remezon.domain.documents import Json
 from remezon.domain.notices import notice
 from remezon.products.folder import json_bytes
@@ -59,10 +60,14 @@ def _is_being_mapped(service: Service, event_id: str) -> bool:
         return connection.execute(jobs.named("map", heir_of(connection, event_id).id)).first() is not None
 
 
-def _issue(service: Service, files: Catalogue, event_id: str, actor: str) -> FieldRow:
+def _issue(service: Service, files: Catalogue, event_id: str, seen: int | None, actor: str) -> FieldRow:
     with service.writing() as connection:
+        as_seen(connection, event_id, seen)
         event = active_heir_of(connection, event_id)
-        prefix, item = found(versions.latest(connection, event.id), "map yet").prefix, item_of(service, event)
+        prefix, item = (
+            found(versions.latest(connection, event.id), notice("absent_map")).prefix,
+            item_of(service, event),
+        )
         warnings = [*filter(None, [item["tsunami"] and item["tsunami"]["message"], item["problem"]])]
         if connection.execute(jobs.named("map", event.id)).first():
             warnings.append(described(notice("situation_behind")))
@@ -71,12 +76,14 @@ def _issue(service: Service, files: Catalogue, event_id: str, actor: str) -> Fie
 
 
 @router.post("", status_code=201, response_model=SituationReport)
-async def issue_situation_report(service: Shared, files: Files, actor: Operator, event_id: str) -> Json:
+async def issue_situation_report(
+    service: Shared, files: Files, actor: Operator, event_id: str, seen: Seen = None
+) -> Json:
     """The next in number. It waits a moment for a version that is being made, and never changes afterwards."""
     until_s = time.monotonic() + _WAIT_S
     while time.monotonic() < until_s and await run_in_threadpool(_is_being_mapped, service, event_id):
         await asyncio.sleep(_POLL_S)
-    row = await run_in_threadpool(_issue, service, files, event_id, actor)
+    row = await run_in_threadpool(_issue, service, files, event_id, seen, actor)
     return _item(event_id, row, row.data["number"])
 
 
@@ -96,7 +103,7 @@ async def situation_report(
     lang: models.Language = "en",
 ) -> Response:
     issued = [cast(Situation, row.data) for row in await run_in_threadpool(_issued, service, event_id)]
-    now = found(issued[number - 1] if number <= len(issued) else None, "situation report")
+    now = found(issued[number - 1] if number <= len(issued) else None, notice("absent_situation_report"))
     last = next((each for each in reversed(issued[: number - 1]) if each["number"] == now["number"] - 1), None)
 
     def written() -> bytes:

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 from typing import Annotated
 
 import sqlalchemy as sa
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, Query
 from fastapi.responses import RedirectResponse
 from pydantic import Field
 
 from remezon.api import models
 from remezon.api.access import Shared
-from remezon.api.problems import found
+from remezon.api.problems import RefusalError, found
 from remezon.api.webhooks import Manager, widened_by
 from remezon.domain import alerting
 from remezon.domain.catalogue import LANGUAGES
 from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
-from remezon.domain.notices import unknown_among
+from remezon.domain.notices import notice, unknown_among
 from remezon.domain.references import PlaceKind, Reference
 from remezon.service.channels import checked_address
 from remezon.store import codec, jobs
@@ -60,8 +60,7 @@ def _checked(service: Service, given: NewSubscriber) -> Json:
     settings, register, places = service.settings, service.register, list[Reference]()
     channels = [*["email"] * bool(settings.smtp_url), *settings.channel_urls]
     if given.channel not in channels:
-        remedy = "Set REMEZON_SMTP_URL, or name it in REMEZON_CHANNELS"
-        raise HTTPException(422, f"The channel '{given.channel}' is not set up. {remedy}.")
+        raise RefusalError(422, notice("channel_not_set_up", channel=given.channel))
     for kind in PlaceKind:
         for name in getattr(given, kind):
             if not (named := register.named(kind, name)):
@@ -104,7 +103,7 @@ def remove_subscriber(service: Shared, actor: Manager, subscriber_id: models.Ser
 
 
 def _remove(connection: Connection, actor: str, people: Sequence[alerting.Subscriber]) -> None:
-    for person in found(people or None, "subscription"):
+    for person in found(people or None, notice("absent_subscription")):
         remove(connection, person)
         events.log_change(connection, "", "subscriber_removed", actor, subscriber=person.id)
 
@@ -113,7 +112,9 @@ def _remove(connection: Connection, actor: str, people: Sequence[alerting.Subscr
 def test_subscriber(service: Shared, actor: Manager, subscriber_id: models.Serial) -> dict[str, int]:
     with service.writing() as connection:
         write(
-            connection, "test", found(everyone(connection, subscribers.c.id == subscriber_id) or None, "subscription")
+            connection,
+            "test",
+            found(everyone(connection, subscribers.c.id == subscriber_id) or None, notice("absent_subscription")),
         )
         return {"delivery": connection.execute(sa.select(sa.func.max(letters.c.id))).scalar_one()}
 
@@ -135,7 +136,11 @@ def send_again(service: Shared, actor: Manager, subscriber_id: models.Serial, de
     again = letters.update().where(letters.c.id == delivery_id, letters.c.subscriber_id == subscriber_id)
     again = again.values(state=DeliveryState.PENDING, due_s=time.time())
     with service.writing() as connection:
-        jobs.request(connection, "post", [found(connection.scalar(again.returning(letters.c.channel)), "delivery")])
+        jobs.request(
+            connection,
+            "post",
+            [found(connection.scalar(again.returning(letters.c.channel)), notice("absent_delivery"))],
+        )
 
 
 Key = Annotated[str, Query(pattern=r"^[\w-]{22}$")]

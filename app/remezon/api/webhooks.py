@@ -63,7 +63,10 @@ def list_webhooks(service: Shared, actor: Manager, paging: models.Paged) -> Json
 @router.delete("/{webhook_id}", status_code=204)
 def unsubscribe(service: Shared, actor: Manager, webhook_id: models.Serial) -> None:
     with service.writing() as connection:
-        found(connection.execute(webhooks.delete().where(webhooks.c.id == webhook_id)).rowcount or None, "webhook")
+        found(
+            connection.execute(webhooks.delete().where(webhooks.c.id == webhook_id)).rowcount or None,
+            notice("absent_webhook"),
+        )
         connection.execute(deliveries.delete().where(deliveries.c.webhook_id == webhook_id))
         events.log_change(connection, "", "webhook_removed", actor, webhook=webhook_id)
 
@@ -71,7 +74,9 @@ def unsubscribe(service: Shared, actor: Manager, webhook_id: models.Serial) -> N
 @router.post("/{webhook_id}/test", status_code=202)
 def send_test(service: Shared, actor: Manager, webhook_id: models.Serial) -> dict[str, int]:
     with service.writing() as connection:
-        found(connection.execute(webhooks.select().where(webhooks.c.id == webhook_id)).first(), "webhook")
+        found(
+            connection.execute(webhooks.select().where(webhooks.c.id == webhook_id)).first(), notice("absent_webhook")
+        )
         return {"delivery": send(connection, webhook_id, "test", {"sent_by": actor})}
 
 
@@ -91,6 +96,6 @@ def redeliver(service: Shared, actor: Manager, webhook_id: models.Serial, delive
         )
         found(
             connection.execute(again.values(state=DeliveryState.PENDING, due_s=time.time())).rowcount or None,
-            "delivery",
+            notice("absent_delivery"),
         )
         jobs.request(connection, "deliver", [webhook_id])

@@ -10,9 +10,10 @@ from remezon.domain.event import Event
 from remezon.domain.notices import notice
 from remezon.domain.standing import Standing
 from remezon.readers.places.coast import has_coast
-from remezon.sequence.values import NOTHING, Act, Anchor
+from remezon.sequence.values import NOTHING, Act, Anchor, Confirmation
 from remezon.service.associating import associate
 from remezon.store import codec
+from remezon.store.audience import subscribers
 from remezon.store.database import Connection
 from remezon.store.earthquakes import cautions, events, sequence
 from remezon.store.earthquakes.sequence import News
@@ -46,6 +47,17 @@ class Operator:
             origin = replace(origin, description="")
         self._locate(event_id, origins.from_operator(self._connection, origin, time.time()))
 
+    def take_back_origin(self, event_id: str) -> bool:
+        """False if nothing else would be left of the earthquake."""
+        if own := [row.id for row in origins.of_event(self._connection, event_id) if row.rank == OriginRank.OPERATOR]:
+            origins.set_state(self._connection, own, OriginState.SUPERSEDED)
+            if sequence.is_empty(self._connection, event_id):
+                return False
+            sequence.drop_rulings(self._connection, event_id, Act.LOCATE)
+            self._explain(event_id)
+            events.log_change(self._connection, event_id, "origin_taken_back", self._name)
+        return True
+
     def _locate(self, event_id: str, origin_id: int) -> None:
         own = origins.of_event(self._connection, event_id)
         earlier = {row.id for row in own if row.rank == OriginRank.OPERATOR} - {origin_id}
@@ -57,6 +69,20 @@ class Operator:
     def confirm(self, event_id: str) -> None:
         self._rule(event_id, Act.CONFIRM)
         events.log_change(self._connection, event_id, "confirmed", self._name)
+
+    def take_back_confirmation(self, event: EventRow) -> bool:
+        """False if something else confirms it. Alerts that have not gone out yet never do."""
+        if event.confirmation != Confirmation.OPERATOR:
+            return False
+        sequence.drop_rulings(self._connection, event.id, Act.CONFIRM)
+        events.update_family(self._connection, event.id, confirmed=False)  # or it would hold while the ground shakes
+        self._explain(event.id)
+        if events.get(self._connection, event.id).confirmed:
+            return False
+        for each in events.family(self._connection, event.id):
+            subscribers.drop_unsent_alerts(self._connection, each.id)
+        events.log_change(self._connection, event.id, "confirmation_taken_back", self._name)
+        return True
 
     def withdraw(self, event_id: str) -> None:
         self._rule(event_id, Act.WITHDRAW)

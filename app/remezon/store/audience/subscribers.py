@@ -131,6 +131,11 @@ def drop_from_digests(connection: Connection, event_id: str) -> None:
     connection.execute(letters.delete().where(_WAITS_IN_DIGEST, letters.c.event_id == event_id))
 
 
+def drop_unsent_alerts(connection: Connection, event_id: str) -> None:
+    first_word = letters.c.kind.in_([Verdict.ALERT, Verdict.DIGEST])
+    connection.execute(letters.delete().where(PENDING, first_word, letters.c.event_id == event_id))
+
+
 def _last_told(connection: Connection, event_id: str, *tests: sa.ColumnElement[bool]) -> _Hearers:
     query = letters.select().where(_TOLD, letters.c.event_id == event_id, *tests).order_by(letters.c.id)
     rows = read(connection, LetterRow, query)
