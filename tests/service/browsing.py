@@ -34,10 +34,9 @@ class Visitor:
             self.page.evaluate(self._axe)
         found = self.page.evaluate("axe.run({resultTypes: ['violations']}).then(result => result.violations)")
         self._check_layout(self.size, name)
-        assert [
-            (each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")
-        ] == []
-        assert self.requests and self.errors == []
+        grave = [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")]
+        assert not grave, (name, grave)
+        assert self.requests and not self.errors, (name, self.errors)
         assert all(each.url.startswith((self._url, "data:", "blob:")) for each in self.requests)
 
     def check_sizes(self, name):
@@ -52,7 +51,7 @@ class Visitor:
         if folder := os.environ.get("REMEZON_SCREENSHOTS"):
             self.page.screenshot(path=Path(folder, f"{size}-{name}.png"))
         assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (size, name)
-        assert self.page.evaluate(SPOILT_TEXT) == [], (size, name)
+        assert not (spoilt := self.page.evaluate(SPOILT_TEXT)), (size, name, spoilt)
 
     def expect_refusal(self, status):
         """The browser reports each refused request on its console."""
