@@ -37,6 +37,7 @@ from remezon.api.access import closed_reads
 from remezon.api.catalogue import TELL_OF_DEATHS, Catalogue
 from remezon.api.middleware import Guard
 from remezon.api.queries import known_filters
+from remezon.api.targeting import resolve_latest
 from remezon.products.grids.overlay import mercator_cells
 from remezon.runtime.memory import return_freed_memory
 from remezon.service import metadata
@@ -101,6 +102,7 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service, app.state.catalogue, app.state.replies = service, files, Counter[int]()
     reads = [Depends(closed_reads)] if settings.private_reads else []
+    checks = [*reads, Depends(known_filters), Depends(resolve_latest)]
     for module in (
         alerts,
         maps,
@@ -117,7 +119,7 @@ def create_app(service: Service) -> FastAPI:
         devices,
         page,
     ):
-        app.include_router(module.router, prefix="/api/v1", dependencies=[*reads, Depends(known_filters)])
+        app.include_router(module.router, prefix="/api/v1", dependencies=checks)
     app.include_router(page.session, prefix="/api/v1")
     app.include_router(setup.router, prefix="/api/v1")
     app.state.desk = felt.Desk(service)
