@@ -7,7 +7,7 @@ import struct
 
 from PIL import Image
 
-BOUNDS, ZOOMS, _EXTENT = (-77.6, -12.7, -76.4, -11.4), range(11), 4096
+BOUNDS, ZOOMS, _EXTENT = (-180, -85, 180, 85), range(11), 4096
 
 
 def _varints(*numbers):

@@ -7,14 +7,18 @@ import ssl
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import httpx
 import pytest
+from playwright.sync_api import expect
 
 from benchmarks.stack import Stack, free_port, until
 from remezon.settings import Settings
 from remezon.store.service import Service
 from tests.conftest import needs
+from tests.service.browsing import Visitor
+from tests.service.street_files import write_pmtiles
 
 ROOT = Path(__file__).parents[2]
 
@@ -31,11 +35,14 @@ def certificate(path, address="127.0.0.1"):
     return path
 
 
-@pytest.fixture
-def proxied(tmp_path):
+@pytest.fixture(scope="module")
+def proxied(tmp_path_factory):
     """Only addresses and paths are changed in the file, and no folder is made for it that Debian would lack."""
+    tmp_path = tmp_path_factory.mktemp("proxied")
     nginx, pem, port = program("nginx"), certificate(tmp_path / "own.pem"), free_port()
-    with Stack(tmp_path, private_reads=True) as stack:
+    with Stack(
+        tmp_path, private_reads=True, regions="bogota", basemap=write_pmtiles(tmp_path / "streets.pmtiles")
+    ) as stack:
         site = (ROOT / "deploy/nginx.conf").read_text()
         changes = {"listen 443": f"listen 127.0.0.1:{port}", ":8000": f":{stack.port}", "/var/cache": tmp_path}
         for old, new in (
@@ -79,6 +86,48 @@ def test_behind_nginx_news_is_streamed_at_once_and_ends_with_its_token(proxied):
         stack.command("token", "revoke", "reader")
         client.put(f"/api/v1/events/{event_id}/withdrawn", headers=stack.auth).raise_for_status()
         assert list(news) == []
+
+
+PAINTED = """() => [...document.querySelectorAll('.leaflet-tile-pane canvas')].map(tile => {
+    const [red, green, blue, alpha] = [0, 1, 2, 3];
+    const dots = tile.getContext('2d').getImageData(0, 0, tile.width, tile.height).data;
+    const greys = new Set();
+    for (let n = 0; n < dots.length; n += 4) {
+        const grey = dots[n + red] === dots[n + green] && dots[n + red] === dots[n + blue];
+        if (grey && dots[n + alpha]) greys.add(dots[n + red]);
+    }
+    return greys.size;
+})"""
+
+
+def test_behind_nginx_the_page_signs_in_follows_a_new_map_and_draws_streets_by_ranges(proxied, browser, axe):
+    stack, client = proxied
+    trusting = SimpleNamespace(new_page=lambda **options: browser.new_page(ignore_https_errors=True, **options))
+    visitor, replies = Visitor(trusting, SimpleNamespace(url=str(client.base_url)), axe, "laptop", "es-PE"), []
+    visitor.page.on("response", lambda reply: reply.url.endswith(".pmtiles") and replies.append(reply))
+    visitor.page.add_init_script("setInterval = () => 0")  # so only the stream can bring news
+    page = visitor.open()
+    page.locator("[name=token]").fill(stack.auth["Authorization"].split()[1])
+    with page.expect_response("**/api/v1/stream"):
+        page.locator("[name=token]").press("Enter")
+    expect(page.locator("#lead h1")).to_be_visible()
+    assert [each["secure"] for each in page.context.cookies()] == [True]
+    page.wait_for_timeout(1000)  # the loading that follows the stream's opening
+    origin = {"latitude": 4.5, "longitude": -74.2, "depth_km": 20, "magnitude": 6.5}
+    event_id = client.post("/api/v1/events", json=origin, headers=stack.auth).json()["id"]
+    expect(page.locator(f"#map img[src*='{event_id}']")).to_be_visible()
+    until(lambda: min(page.evaluate(PAINTED), default=0) >= 3, 20)  # land, water and roads
+    expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap")
+    visitor.check_sizes("streets")
+    assert {reply.status for reply in replies} == {206}
+    part, whole = client.get("/basemap.pmtiles", headers={"Range": "bytes=2-6"}), stack.folder / "streets.pmtiles"
+    assert (part.status_code, part.content) == (206, b"Tiles")
+
+    write_pmtiles(whole, raster=True)
+    page.reload()
+    until(lambda: set(page.evaluate(PAINTED)) == {1}, 20)
+    visitor.check("street-pictures")
+    page.close()
 
 
 def test_systemd_accepts_the_units(tmp_path):

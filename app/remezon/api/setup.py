@@ -3,7 +3,6 @@
 import secrets
 import threading
 import time
-from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request
@@ -52,12 +51,6 @@ class SettingInEffect(BaseModel):
     fixed: bool = Field(description="By an option or a variable, or because nothing can restart the processes")
 
 
-class DrillPlace(BaseModel):
-    region: str
-    latitude: float
-    longitude: float
-
-
 class Configuration(BaseModel):
     revision: str = Field(description="Of the saved settings that are in effect")
     supervised: bool
@@ -69,7 +62,6 @@ class Configuration(BaseModel):
     mail_from: SettingInEffect
     problems: list[models.Message] = Field(description="Saved values that are ignored")
     region_choices: list[str]
-    centres: list[DrillPlace]
     inbox: str
     servers: list[Server]
     stations_heard: int
@@ -154,8 +146,7 @@ def configuration(service: Shared, actor: Admin) -> Json:
         "supervised": settings.launch.supervised,
         "problems": [described(_ignored(name)) for name in settings.launch.ignored],
         "region_choices": _region_choices(settings),
-        "centres": [{"region": name, **region.grid.centre._asdict()} for name, region in service.regions.items()],
-        "inbox": str(Path(settings.inbox).absolute()),
+        "inbox": str(settings.inbox.absolute()),
         "servers": servers_of(links, settings) if settings.is_live else [],
         "stations_heard": sum(time.time() - noted["heard_s"] < settings.quiet_seconds for _, noted in watched),
     }
