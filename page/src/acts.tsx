@@ -137,7 +137,9 @@ export function Choice({ name, label, options, value, required, wide }: ChoicePr
   );
 }
 
-export function Check({ label, checked, ...input }: InputProps & { name: string; label: string; checked?: boolean }) {
+type CheckProps = InputProps & { name: string; label: string; checked?: boolean; value?: string };
+
+export function Check({ label, checked, ...input }: CheckProps) {
   return (
     <label class="check wide">
       <input type="checkbox" defaultChecked={checked} {...input} />

@@ -39,7 +39,7 @@ export function Bar() {
       {name === "wall" && <SoundButton />}
       <select aria-label={t("language")} value={language} onChange={(event) => speak(event.currentTarget.value)}>
         {Object.entries(languages).map(([code, own]) => (
-          <option key={code} value={code} lang={code} aria-label={own}>
+          <option key={code} value={code} lang={code} title={own}>
             {code.toUpperCase()}
           </option>
         ))}
