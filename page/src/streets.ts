@@ -1,5 +1,6 @@
 import * as L from "leaflet";
 import type { About } from "./about";
+import "./streets.css";
 
 /** The base map under the shaking, if the service has one. What reads PMTiles is fetched only for such a file. */
 export function addStreets(map: L.Map, about: About): void {

@@ -46,6 +46,9 @@ def test_from_an_empty_folder_to_a_drill(stack, visit, tmp_path):
     expect(page.locator("#lead code")).to_contain_text("rmz_")
     expect(page).to_have_url(re.compile(r"#/start\?step=region$"))
 
+    visitor.press("Ya lo copié: ocultarlo")
+    expect(page.locator("#lead code")).to_have_count(0)
+
     fill(page, "token", name="brigada")
     page.locator("[value=field]").check()
     visitor.press("Crear otro token")

@@ -33,37 +33,42 @@ def variables(monkeypatch, tmp_path):
 def test_only_the_key_makes_the_first_token_and_only_once(tmp_path):
     client = client_of(tmp_path, scopes=(), private_reads=True)
     replies = [client.post("/setup/token", json={"key": key, "name": "a"}) for key in ("", "clé", "the-key", "the-key")]
-    assert [reply.status_code for reply in replies] == [422, 422, 201, 422]
+    assert [reply.status_code for reply in replies] == [403, 403, 201, 409]
     assert client.get("/setup").status_code == 401
     assert client.get("/setup", headers={"Authorization": f"Bearer {replies[2].json()['token']}"}).json()["token"]
     tokens.revoke(client.app.state.service.db, "a")
-    assert client.post("/setup/token", json={"key": "the-key", "name": "b"}).status_code == 422
+    assert client.post("/setup/token", json={"key": "the-key", "name": "b"}).status_code == 409
     keyless = client_of(tmp_path / "roles", scopes=(), launch=Launch())
-    assert keyless.post("/setup/token", json={"key": "", "name": "b"}).status_code == 422
+    assert keyless.post("/setup/token", json={"key": "", "name": "b"}).status_code == 403
 
 
 def test_tokens_and_settings_need_the_scope_admin(tmp_path):
     client = client_of(tmp_path, scopes=set(tokens.SCOPES) - {"admin"})
     routes = ["GET /tokens", "POST /tokens", "DELETE /tokens/a", "GET /setup/settings", "PATCH /setup/settings"]
     assert {client.request(*each.split(), json={}).status_code for each in [*routes, "POST /setup/regions"]} == {403}
-    assert client.post("/setup/token", json={"key": "the-key", "name": "b"}).status_code == 422
+    assert client.post("/setup/token", json={"key": "the-key", "name": "b"}).status_code == 409
 
 
 def test_what_is_wrong_or_fixed_is_not_saved_and_no_password_comes_back(tmp_path):
     client = client_of(tmp_path, mqtt=["mqtt://ana:s3cret@127.0.0.1/a?password=s3cret"])
     wrong = [{"seedlink": ["a:b"]}, {"smtp_url": "smtp://ana:s3cret/x@127.0.0.1"}, {"inventory": ["/no/such"]}]
-    wrong += [{"regions": ["../x"]}, {"mqtt": []}, {"mail_from": "a@example.org", "smtp_url": "s3cret"}]
+    wrong += [{"regions": ["../x"]}, {"mail_from": "a@example.org", "smtp_url": "s3cret"}]
     replies = [client.patch("/setup/settings", json=each) for each in wrong]
     regions = [{"time_zone": "Quito"}, {"bounds": [0, 1, 1, 0]}, {"name": "LIMA"}, {"name": "../x"}]
     replies += [client.post("/setup/regions", json=QUITO | each) for each in regions]
-    assert {reply.status_code for reply in replies} == {422} and client.delete("/tokens/own").status_code == 422
+    assert {reply.status_code for reply in replies} == {422}
+    assert (
+        client.delete("/tokens/own").status_code
+        == client.patch("/setup/settings", json={"mqtt": []}).status_code
+        == 409
+    )
     assert not list(tmp_path.glob("settings.json")) + list(tmp_path.rglob("region.toml"))
     assert (shown := client.get("/setup/settings")).json()["mqtt"] == {"values": ["mqtt://127.0.0.1/a"], "fixed": True}
     assert not any("s3cret" in reply.text for reply in [*replies, shown])
     assert [client.post("/setup/regions", json=QUITO).status_code for _ in range(2)] == [202, 422]
     assert json.loads((file := tmp_path / "settings.json").read_text()) == {"regions": ["regions/quito-sur"]}
     assert file.stat().st_mode & 0o077 == 0
-    assert client_of(tmp_path / "roles", launch=Launch()).post("/setup/regions", json=QUITO).status_code == 422
+    assert client_of(tmp_path / "roles", launch=Launch()).post("/setup/regions", json=QUITO).status_code == 409
 
 
 def test_a_bad_saved_value_is_left_out_and_a_variable_wins(tmp_path, variables):

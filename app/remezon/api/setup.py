@@ -12,6 +12,7 @@ from remezon.api import models
 from remezon.api import tokens as token_routes
 from remezon.api.about_models import Server
 from remezon.api.access import Bearer, Shared, closed_reads
+from remezon.api.problems import RefusalError
 from remezon.api.tokens import Admin, MadeToken, TokenName
 from remezon.domain.documents import Json
 from remezon.domain.errors import RemezonError
@@ -104,9 +105,9 @@ def first_token(service: Shared, given: FirstToken) -> MadeToken:
     """It has every scope. The key serves once, and only while there is no token."""
     key = service.settings.launch.first_key
     if not key or not secrets.compare_digest(tokens.digest(given.key), tokens.digest(key)):
-        raise RemezonError(notice("first_key_wrong"))
+        raise RefusalError(403, notice("first_key_wrong"))
     if (token := tokens.create_first(service.db, given.name, key)) is None:
-        raise RemezonError(notice("first_key_spent"))
+        raise RefusalError(409, notice("first_key_spent"))
     return MadeToken(name=given.name, token=token)
 
 
@@ -154,7 +155,7 @@ def configuration(service: Shared, actor: Admin) -> Json:
 
 def _require_free(settings: Settings, name: str) -> None:
     if _is_fixed(settings, name):
-        raise RemezonError(notice("setting_fixed", name=f"REMEZON_{name.upper()}"))
+        raise RefusalError(409, notice("setting_fixed", name=f"REMEZON_{name.upper()}"))
 
 
 def _save(service: Service, actor: str, changes: Json) -> SavedSettings:

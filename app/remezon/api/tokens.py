@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from remezon.api import models
 from remezon.api.access import Shared, allowed_to
-from remezon.domain.errors import RemezonError
+from remezon.api.problems import RefusalError
 from remezon.domain.event import iso_time
 from remezon.domain.notices import notice
 from remezon.store.audience import tokens
@@ -59,7 +59,7 @@ def create_token(service: Shared, actor: Admin, given: NewToken) -> MadeToken:
 def revoke_token(service: Shared, actor: Admin, name: str) -> None:
     """No token revokes itself, so that one with the scope `admin` is always left."""
     if name == actor:
-        raise RemezonError(notice("token_is_own"))
+        raise RefusalError(409, notice("token_is_own"))
     tokens.revoke(service.db, name)
     with service.writing() as connection:
         events.log_change(connection, "", "token_revoked", actor, token=name)

@@ -25,7 +25,10 @@ export function FirstSecret() {
   const made = useStore(first);
   return made && made.token === session.value?.token ? (
     <p role="status">
-      <Secret {...made} />
+      <Secret {...made} />{" "}
+      <button type="button" onClick={() => first.set(null)}>
+        {t("startCopied")}
+      </button>
     </p>
   ) : null;
 }
