@@ -18,7 +18,15 @@ from remezon.settings import Settings
 
 FILE = "settings.json"
 LISTS = ("regions", "seedlink", "inventory", "mqtt")
-NAMES = (*LISTS, "smtp_url", "mail_from")
+_ADVICE = {
+    "regions": notice("saved_bad_regions"),
+    "seedlink": notice("saved_bad_seedlink"),
+    "inventory": notice("saved_bad_inventory"),
+    "mqtt": notice("saved_bad_mqtt"),
+    "smtp_url": notice("saved_bad_smtp_url"),
+    "mail_from": notice("saved_bad_mail_from"),
+}
+NAMES = tuple(_ADVICE)
 _OWN_REGIONS = "regions"
 
 
@@ -77,7 +85,7 @@ def usable(data: Path, name: str, given: object) -> tuple[str | list[str], list[
 
 def _checked(data: Path, name: str, item: object) -> str:
     """Its complaint never quotes an address, which may hold a password."""
-    wrong = RemezonError(notice(f"saved_bad_{name}"))
+    wrong = RemezonError(_ADVICE[name])
     if not isinstance(item, str) or not item or not item.isprintable():
         raise wrong
     if name == "regions":
