@@ -233,23 +233,6 @@ class NewWebhook(Filters):
     url: str = Field(max_length=2000, examples=["https://example.org/hooks/remezon"])
 
 
-class Webhook(NewWebhook):
-    id: int
-    owner: str
-    secret: str | None = Field(None, description="Shown once, on creation")
-    problem: Message | None = Field(None, description="A region that is gone, for which it was widened")
-
-
-class Delivery(BaseModel):
-    id: int
-    message_id: str
-    kind: str
-    event_id: str
-    state: Literal["pending", "delivered", "failed"]
-    created: Time
-    attempts: list[Json]
-
-
 class File(BaseModel):
     id: int
     name: str

@@ -1,99 +1,137 @@
 """People who are alerted by e-mail, SMS or chat."""
 
-import secrets
 import time
 from collections.abc import Sequence
 from typing import Annotated
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import RedirectResponse
-from pydantic import Field
+from pydantic import BaseModel, ConfigDict, Field
 
-from remezon.api import models
+from remezon.api import models, rosters
 from remezon.api.access import Shared
-from remezon.api.problems import RefusalError, found
+from remezon.api.deliveries import Delivery, Queued, delivery_of, last_deliveries
+from remezon.api.maps import ANY_FILE
+from remezon.api.problems import found
+from remezon.api.subscriber_book import NewSubscriber, SubscriberBook, SubscriberChange
 from remezon.api.webhooks import Manager, widened_by
 from remezon.domain import alerting
 from remezon.domain.catalogue import LANGUAGES
 from remezon.domain.documents import Json
-from remezon.domain.errors import RemezonError
-from remezon.domain.notices import notice, unknown_among
-from remezon.domain.references import PlaceKind, Reference
-from remezon.service.channels import checked_address
-from remezon.store import codec, jobs
-from remezon.store.audience.places import follow_renames
-from remezon.store.audience.subscribers import caution_newcomer, everyone, remove, same_person, subscriber_of, write
+from remezon.domain.notices import notice
+from remezon.domain.references import PlaceKind
+from remezon.service.channels import channels_of
+from remezon.store import jobs
+from remezon.store.audience.places import catch_up
+from remezon.store.audience.search import subscribers_matching
+from remezon.store.audience.subscribers import PENDING, everyone, remove, same_person, subscriber_of, write
 from remezon.store.database import Connection, read
 from remezon.store.earthquakes import events
 from remezon.store.rows import DeliveryState, LetterRow
-from remezon.store.service import Service
 from remezon.store.tables import letters, subscribers
 
 router, leaving = APIRouter(prefix="/subscribers", tags=["subscribers"]), APIRouter(include_in_schema=False)
 
 
-Language = Annotated[str, Field(pattern=f"^({'|'.join(LANGUAGES)})$", examples=["es"])]
-
-
-class NewSubscriber(models.Given):
-    address: models.Text = Field(description="An e-mail address, or a number or chat id", examples=["duty@example.org"])
-    channel: models.Text = Field("email", description="Or a name in REMEZON_CHANNELS")
-    language: Language = "es"
-    min_mmi: int = Field(4, ge=1, le=10, description="In the districts and facilities named, or else anywhere")
-    regions: list[models.Text] = Field([], max_length=50)
-    districts: list[models.Text] = Field([], max_length=200, description="By name or by id")
-    facilities: list[models.Text] = Field([], max_length=200)
-    drills: bool = False
-    network: bool = Field(False, description="Also tell when the network goes quiet, and when it is back")
-    daily: bool = Field(False, description="A daily sign of life")
-
-
 class Subscriber(NewSubscriber):
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
     id: int
     owner: str
     problem: models.Message | None = Field(None, description="A place that is gone, for which it was widened")
+    last_delivery: Delivery | None
 
 
-def _checked(service: Service, given: NewSubscriber) -> Json:
-    """A name that matched nothing would never alert, so it is refused. Case and accents do not matter."""
-    settings, register, places = service.settings, service.register, list[Reference]()
-    channels = [*["email"] * bool(settings.smtp_url), *settings.channel_urls]
-    if given.channel not in channels:
-        raise RefusalError(422, notice("channel_not_set_up", channel=given.channel))
-    for kind in PlaceKind:
-        for name in getattr(given, kind):
-            if not (named := register.named(kind, name)):
-                raise RemezonError(unknown_among(name, (each.name for each in register.places if each.kind is kind)))
-            places += named
-    return given.model_dump(exclude=set(map(str, PlaceKind))) | {
-        "address": checked_address(service, given.channel, given.address),
-        "places": list(map(codec.from_reference, dict.fromkeys(places))),
-        "since_s": time.time(),
-    }
+class SubscriberChoices(BaseModel):
+    channels: list[str] = Field(description="Those that are set up")
+    languages: list[str]
+    regions: list[str]
+    districts: list[str]
+    facilities: list[str]
+
+
+def _entries(connection: Connection, ids: Sequence[int]) -> list[Json]:
+    return read(connection, dict, subscribers.select().where(subscribers.c.id.in_(ids)).order_by(subscribers.c.id))
+
+
+def _items(connection: Connection, book: SubscriberBook, ids: Sequence[int]) -> list[Json]:
+    last = last_deliveries(connection, LetterRow, letters.c.subscriber_id, ids)
+    return [
+        book.fields_of(entry)
+        | {"id": entry["id"], "owner": entry["owner"], "last_delivery": last.get(entry["id"])}
+        | {"problem": widened_by(entry["places"])}
+        for entry in _entries(connection, ids)
+    ]
+
+
+def _only(rows: Sequence[Json]) -> Json:
+    return found(next(iter(rows), None), notice("absent_subscription"))
 
 
 @router.post("", status_code=201, response_model=Subscriber)
 def add_subscriber(service: Shared, actor: Manager, given: NewSubscriber) -> Json:
-    values = _checked(service, given) | {"secret": secrets.token_urlsafe(16), "owner": actor}
+    entry = (book := SubscriberBook(service, actor)).with_fields(None, given.model_dump())
     with service.writing() as connection:
-        (person,) = read(connection, subscriber_of, subscribers.insert().values(values).returning(subscribers))
-        events.log_change(connection, "", "subscriber_added", actor, subscriber=person.id)
-        caution_newcomer(connection, person)
-    return _item(person)
-
-
-def _item(person: alerting.Subscriber) -> Json:
-    names = {kind: list(dict.fromkeys(each.name for each in person.places if each.kind is kind)) for kind in PlaceKind}
-    own = person._asdict() | names | {"problem": widened_by([each.name for each in person.places if each.lost])}
-    return {name: own[name] for name in Subscriber.model_fields}
+        book.save(connection, [entry], [])
+        return _only(_items(connection, book, [entry["id"]]))
 
 
 @router.get("", response_model=models.Page[Subscriber])
-def list_subscribers(service: Shared, actor: Manager, paging: models.Paged) -> Json:
+def list_subscribers(
+    service: Shared, actor: Manager, paging: models.Paged, q: rosters.Search = "", lost: rosters.OnlyLost = False
+) -> Json:
+    """The oldest first."""
+    catch_up(service)
+    with service.db.reading() as connection:
+        page = paging.among(subscribers_matching(connection, q, lost))
+        return page | {"items": _items(connection, SubscriberBook(service, actor), page["items"])}
+
+
+@router.get("/choices", response_model=SubscriberChoices)
+def subscriber_choices(service: Shared, actor: Manager) -> Json:
+    """What a subscription may name."""
+    names = {
+        str(kind): sorted({each.name for each in service.register.places if each.kind is kind}) for kind in PlaceKind
+    }
+    return names | {"channels": channels_of(service), "languages": list(LANGUAGES)}
+
+
+@router.get("/export.csv", response_class=Response, responses=ANY_FILE)
+def export_subscribers(request: Request, service: Shared, actor: Manager) -> Response:
+    """Everyone, as a table that imports again."""
+    catch_up(service)
+    return rosters.give_out(request, service, SubscriberBook(service, actor), "subscribers.csv")
+
+
+@router.post("/import/preview", response_model=rosters.Imported, openapi_extra=rosters.TAKES_A_FILE)
+def preview_subscribers(service: Shared, actor: Manager, content: rosters.Upload) -> Json:
+    """What the import would do to each row. It changes nothing."""
+    catch_up(service)
+    return rosters.take_in(service, SubscriberBook(service, actor), content, apply=False)
+
+
+@router.post("/import", response_model=rosters.Imported, openapi_extra=rosters.TAKES_A_FILE)
+def import_subscribers(service: Shared, actor: Manager, content: rosters.Upload) -> Json:
+    """A CSV or a workbook, as the body or as a form's file. It adds and changes, and removes no one."""
+    catch_up(service)
+    return rosters.take_in(service, SubscriberBook(service, actor), content, apply=True)
+
+
+@router.get("/{subscriber_id}", response_model=Subscriber)
+def get_subscriber(service: Shared, actor: Manager, subscriber_id: models.Serial) -> Json:
+    catch_up(service)
+    with service.db.reading() as connection:
+        return _only(_items(connection, SubscriberBook(service, actor), [subscriber_id]))
+
+
+@router.patch("/{subscriber_id}", response_model=Subscriber)
+def change_subscriber(service: Shared, actor: Manager, subscriber_id: models.Serial, given: SubscriberChange) -> Json:
+    """Changes the fields that it is given. A new address starts afresh: nothing written to the old one goes to it."""
+    catch_up(service)
+    book = SubscriberBook(service, actor)
     with service.writing() as connection:
-        follow_renames(connection, service.register)
-    return paging.of(service, subscriber_of, subscribers.select().order_by(subscribers.c.id), _item)
+        book.change(connection, _only(_entries(connection, [subscriber_id])), given.model_dump(exclude_unset=True))
+        return _only(_items(connection, book, [subscriber_id]))
 
 
 @router.delete("/{subscriber_id}", status_code=204)
@@ -108,27 +146,29 @@ def _remove(connection: Connection, actor: str, people: Sequence[alerting.Subscr
         events.log_change(connection, "", "subscriber_removed", actor, subscriber=person.id)
 
 
-@router.post("/{subscriber_id}/test", status_code=202)
-def test_subscriber(service: Shared, actor: Manager, subscriber_id: models.Serial) -> dict[str, int]:
+@router.post("/{subscriber_id}/test", status_code=202, response_model=Queued)
+def test_subscriber(service: Shared, actor: Manager, subscriber_id: models.Serial) -> Json:
     with service.writing() as connection:
-        write(
-            connection,
-            "test",
-            found(everyone(connection, subscribers.c.id == subscriber_id) or None, notice("absent_subscription")),
-        )
+        person = subscriber_of(**_only(_entries(connection, [subscriber_id])))
+        ahead = letters.update().where(letters.c.subscriber_id == person.id, PENDING, letters.c.event_id == "")
+        connection.execute(ahead.values(due_s=time.time()))  # the test would wait hours behind one that backs off
+        write(connection, "test", [person])
         return {"delivery": connection.execute(sa.select(sa.func.max(letters.c.id))).scalar_one()}
 
 
-@router.get("/{subscriber_id}/deliveries", response_model=models.Page[models.Delivery])
+@router.get("/{subscriber_id}/deliveries", response_model=models.Page[Delivery])
 def subscriber_deliveries(service: Shared, actor: Manager, paging: models.Paged, subscriber_id: models.Serial) -> Json:
     """The newest first. A digest is listed once for each of its earthquakes."""
     query = letters.select().where(letters.c.subscriber_id == subscriber_id).order_by(letters.c.id.desc())
-    return paging.of(service, LetterRow, query, lambda row: row._asdict() | _as_listed(row))
+    return paging.of(service, LetterRow, query, delivery_of)
 
 
-def _as_listed(row: LetterRow) -> Json:
-    of_a_map = row.kind in set(alerting.Verdict) - {alerting.Verdict.DIGEST}
-    return {"created": row.created_s, "kind": "map.published" if of_a_map else row.kind.removesuffix("_and_quiet")}
+@router.get("/{subscriber_id}/deliveries/{delivery_id}", response_model=Delivery)
+def subscriber_delivery(
+    service: Shared, actor: Manager, subscriber_id: models.Serial, delivery_id: models.Serial
+) -> Json:
+    query = letters.select().where(letters.c.id == delivery_id, letters.c.subscriber_id == subscriber_id)
+    return delivery_of(found(service.db.first(LetterRow, query), notice("absent_delivery")))
 
 
 @router.post("/{subscriber_id}/deliveries/{delivery_id}/redeliver", status_code=204)

@@ -31,7 +31,11 @@ class Subscriber(NamedTuple):
     @property
     def mailbox(self) -> tuple[str, str]:
         """Subscriptions that share it are one person's."""
-        return self.channel, self.address.casefold() if "@" in self.address else self.address
+        return mailbox_of(self.channel, self.address)
+
+
+def mailbox_of(channel: str, address: str) -> tuple[str, str]:
+    return channel, address.casefold() if "@" in address else address
 
 
 class Wording(NamedTuple):

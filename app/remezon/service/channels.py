@@ -30,6 +30,11 @@ def nature_of(name: str, url: str) -> Nature:
     return Nature(by_phone or named, named or (by_phone and (not isinstance(longest, int) or longest <= _LONGEST_SMS)))
 
 
+def channels_of(service: Service) -> list[str]:
+    """Those that are set up."""
+    return [*[EMAIL] * bool(service.settings.smtp_url), *service.settings.channel_urls]
+
+
 def checked_address(service: Service, channel: str, address: str) -> str:
     """A telephone number comes back in international form: some services send any other to their own number."""
     if channel != EMAIL and nature_of(channel, service.settings.channel_urls.get(channel, "")).by_phone:

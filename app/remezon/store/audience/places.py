@@ -12,13 +12,26 @@ from remezon.store.audience.subscribers import everyone
 from remezon.store.database import Connection, mark, read, set_mark
 from remezon.store.earthquakes import events
 from remezon.store.rows import WebhookRow
-from remezon.store.service import log
+from remezon.store.service import Service, log
 from remezon.store.tables import subscribers, webhooks
+
+
+def _digest_of(register: Register) -> str:
+    return hashlib.sha256(repr(register.places).encode()).hexdigest()
+
+
+def catch_up(service: Service) -> None:
+    """`follow_renames` for a reader, which waits for no writer unless the regions have changed."""
+    with service.db.reading() as connection:
+        if mark(connection, "places") == _digest_of(service.register):
+            return
+    with service.writing() as connection:
+        follow_renames(connection, service.register)
 
 
 def follow_renames(connection: Connection, register: Register) -> None:
     """Call it before subscriptions are read. It does nothing unless the regions have changed since the last time."""
-    if mark(connection, "places") == (digest := hashlib.sha256(repr(register.places).encode()).hexdigest()):
+    if mark(connection, "places") == (digest := _digest_of(register)):
         return
     set_mark(connection, "places", digest)
     found_again = cache(register.found_again)

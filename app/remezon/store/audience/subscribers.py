@@ -94,18 +94,18 @@ def _queue(connection: Connection, rows: Sequence[Json]) -> None:
         jobs.request(connection, "post", {row["channel"] for row in rows})
 
 
-def alert(connection: Connection, published: Publication, newcomer: Subscriber | None = None) -> None:
-    """Everyone whom it concerns; or only one who has just subscribed."""
+def alert(connection: Connection, published: Publication, newcomers: Sequence[Subscriber] = ()) -> None:
+    """Everyone whom it concerns; or only those who have just subscribed."""
     by_subscription = _told(connection, published)
     latest = latest_publications(connection, (each.event_id for own in by_subscription.values() for each in own))
     about = {"publication_id": _keep(connection, published), "event_id": published.event_id}
     about |= {"tsunami": published.tsunami, "simulated": published.simulated}
     open_digests = sa.select(letters.c.subscriber_id, sa.func.min(letters.c.due_s)).where(_WAITS_IN_DIGEST)
     digests_s = dict(connection.execute(open_digests.group_by(letters.c.subscriber_id)).tuples().all())
-    if newcomer is None:
+    if not newcomers:
         drop_from_digests(connection, published.event_id)  # it goes back in if it still belongs there, as it now is
-    rows = []
-    for subscriptions in [same_person(connection, newcomer)] if newcomer else _by_mailbox(everyone(connection)):
+    rows, only = [], {person.mailbox for person in newcomers}
+    for subscriptions in _by_mailbox(each for each in everyone(connection) if not only or each.mailbox in only):
         told = sorted((each for one in subscriptions for each in by_subscription[one.id]), key=lambda each: -each.age_s)
         if (person := addressee(subscriptions, published)) and (verdict := verdict_on(person, published, told, latest)):
             due_s = digests_s.get(person.id, time.time() + DIGEST_S) if verdict == Verdict.DIGEST else time.time()
@@ -193,20 +193,26 @@ def forget_caution(connection: Connection, event_id: str) -> None:
     connection.execute(letters.update().where(letters.c.event_id == event_id).values(tsunami=False))
 
 
-def caution_newcomer(connection: Connection, person: Subscriber) -> None:
+def caution_newcomers(connection: Connection, people: Iterable[Subscriber]) -> None:
     """Of each tsunami caution that stands."""
     now_s = time.time()
     lately = events.select().where(events.c.caution.is_not(None), events.c.known_s > now_s - 2 * GRAVE_FOR_S)
     rows = (row for row in read(connection, EventRow, lately) if row.standing_at(now_s) is not Standing.HISTORICAL)
-    for published in latest_publications(connection, (row.id for row in rows if row.is_cautioned(now_s))).values():
-        alert(connection, published, person)
+    standing = latest_publications(connection, (row.id for row in rows if row.is_cautioned(now_s)))
+    if standing and (newcomers := list(people)):
+        for published in standing.values():
+            alert(connection, published, newcomers)
 
 
 def remove(connection: Connection, person: Subscriber) -> None:
-    """What they were told passes to another subscription of theirs, if they have one, so that it is not told again."""
+    part_with_letters(connection, person)
     connection.execute(subscribers.delete().where(subscribers.c.id == person.id))
+
+
+def part_with_letters(connection: Connection, person: Subscriber) -> None:
+    """What they were told passes to another subscription of theirs, if they have one, so that it is not told again."""
     own = letters.c.subscriber_id == person.id
-    if twins := same_person(connection, person):
+    if twins := [each for each in same_person(connection, person) if each.id != person.id]:
         connection.execute(letters.update().where(own).values(subscriber_id=twins[0].id))
     connection.execute(letters.delete().where(own))
 
