@@ -47,7 +47,9 @@ class SubscriberChange(NewSubscriber):
     address: models.Text = ""
 
 
-_USUAL = NewSubscriber(address="").model_dump(exclude=set(map(str, PlaceKind))) | {"places": []}
+_USUAL: Json = NewSubscriber.model_validate({"address": ""}).model_dump(exclude=set(map(str, PlaceKind))) | {
+    "places": []
+}
 
 
 class SubscriberBook:
@@ -84,14 +86,14 @@ class SubscriberBook:
 
     def with_fields(self, before: Json | None, given: Json) -> Json:
         """What does not change is not checked again, so one whose place or channel is gone can still be edited."""
-        after = dict(before or _USUAL | {"secret": _new_key(), "owner": self._actor, "since_s": time.time()})
+        after: Json = dict(before or _USUAL | {"secret": _new_key(), "owner": self._actor, "since_s": time.time()})
         after |= {name: value for name, value in given.items() if name in _USUAL}
         if before is None or (after["channel"], after["address"]) != (before["channel"], before["address"]):
             if after["channel"] not in channels_of(self._service):
                 raise RemezonError(notice("channel_not_set_up", channel=after["channel"]))
             after["address"] = checked_address(self._service, after["channel"], after["address"])
         was = self.fields_of(after)
-        for kind in (kind for kind in PlaceKind if set(given.get(kind, was[kind])) != set(was[kind])):
+        for kind in (kind for kind in PlaceKind if kind in given and set(given[kind]) != set(was[kind])):
             kept = [place for place in after["places"] if place["kind"] != kind or place["name"] in given[kind]]
             added = [place for name in given[kind] if name not in was[kind] for place in self._places(kind, name)]
             places = list({codec.to_reference(place): place for place in (*kept, *added)}.values())

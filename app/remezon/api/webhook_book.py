@@ -47,7 +47,9 @@ class WebhookBook:
 
     def with_fields(self, before: Json | None, given: Json) -> Json:
         secret = f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
-        after = dict(before or {"url": None, "secret": secret, "owner": self._actor, "filters": _USUAL, "places": []})
+        after: Json = dict(
+            before or {"url": None, "secret": secret, "owner": self._actor, "filters": _USUAL, "places": []}
+        )
         was = self.fields_of(after)
         changes = {name: value for name, value in given.items() if value != was[name]}
         if "url" in changes:

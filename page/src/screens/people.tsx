@@ -34,7 +34,7 @@ function Fields({ entry }: { entry?: Subscriber }) {
   const channels = [...new Set([...known.channels, ...(entry ? [entry.channel] : [])])];
   return (
     <>
-      <Field name="address" label={labels.address} value={entry?.address} required />
+      <Field name="address" label={labels.address} value={entry?.address} required wide />
       <Choice
         name="channel"
         label={labels.channel}
