@@ -235,14 +235,14 @@ def _set_reviewed(service: Service, actor: str, event_id: str, seen: int | None,
         webhooks.follow_up(connection, event_id, f"map.{kind}", {"version": number})
 
 
-@router.put("/events/{event_id}/versions/{number}/reviewed", status_code=204)
-def mark_reviewed(service: Shared, actor: Actor, event_id: str, number: models.Serial, seen: Seen = None) -> None:
-    _set_reviewed(service, actor, event_id, seen, number, True)
+@router.put("/events/{event_id}/versions/{version}/reviewed", status_code=204)
+def mark_reviewed(service: Shared, actor: Actor, event_id: str, version: models.Serial, seen: Seen = None) -> None:
+    _set_reviewed(service, actor, event_id, seen, version, True)
 
 
-@router.delete("/events/{event_id}/versions/{number}/reviewed", status_code=204)
-def take_back_review(service: Shared, actor: Actor, event_id: str, number: models.Serial, seen: Seen = None) -> None:
-    _set_reviewed(service, actor, event_id, seen, number, False)
+@router.delete("/events/{event_id}/versions/{version}/reviewed", status_code=204)
+def take_back_review(service: Shared, actor: Actor, event_id: str, version: models.Serial, seen: Seen = None) -> None:
+    _set_reviewed(service, actor, event_id, seen, version, False)
 
 
 def _waiting_in(connection: Connection, event: EventRow) -> dict[str, Waiting]:
