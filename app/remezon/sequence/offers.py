@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from remezon.domain.arrays import Bools, Floats, Indices
 from remezon.sequence.evidence import UNKNOWN, Evidence
@@ -67,7 +68,11 @@ def offer_around(cause: Cause, seed: int, price: Floats, evidence: Evidence, mod
 
     stations, own = np.flatnonzero(within), evidence.station[near]
     km, width_s, unfinished = apart_km[own], evidence.width_s[near], evidence.unfinished[near]
-    sigma_s = _sigma_s(cause, km, (width_s + seeds_width_s) / 2, unfinished, model)
+    pairs_width_s = (width_s + seeds_width_s) / 2  # two stations also share half of the path between them
+    sigma_s = np.asarray(model.peak_sigma(km / 2 + NEAR_KM, np.maximum(pairs_width_s - model.least_width_s, 0)))
+    if cause is Cause.NETWORK_FAULT:
+        at_once_s = _faults_sigma_s(pairs_width_s, evidence.ln_signature[cause, near], model)
+        sigma_s = np.where(unfinished, sigma_s, np.minimum(at_once_s, sigma_s))
     ln_shape = evidence.ln_signature[cause, near] + ln_chance_of_size(cause, math.exp(evidence.ln_pga[seed]))
     of_width = _ln_odds_of_width(width_s, seeds_width_s, km, model)
     ln_odds = model.ln_density(0.0, sigma_s) + model.ln_density(0.0, model.station_ln_sigma) + OWN_SHAPE * ln_shape
@@ -99,13 +104,10 @@ def offer_around(cause: Cause, seed: int, price: Floats, evidence: Evidence, mod
     )
 
 
-def _sigma_s(cause: Cause, km: Floats, width_s: Floats, unfinished: Bools, model: Model) -> Floats:
-    """Of a peak's time. Two stations share half of the path between them, and a fault has no path to blur it."""
-    sigma_s = np.asarray(model.peak_sigma(km / 2 + NEAR_KM, np.maximum(width_s - model.least_width_s, 0)))
-    if cause is not Cause.NETWORK_FAULT:
-        return sigma_s
-    at_once_s = _AT_ONCE_S + 2 * model.peak_sigma_per_width * np.maximum(width_s - _BRIEFEST_S, 0)
-    return np.where(unfinished, sigma_s, np.minimum(at_once_s, sigma_s))
+def _faults_sigma_s(width_s: Floats, ln_signature: Floats, model: Model) -> Floats:
+    """Of a peak's time. A fault has no path to blur it: only a tone or a step may peak anywhere in its length."""
+    is_faults_shape = expit(ln_signature)
+    return _AT_ONCE_S + 2 * model.peak_sigma_per_width * np.maximum(width_s - _BRIEFEST_S, 0) * is_faults_shape
 
 
 def _ln_odds_of_width(width_s: Floats, seeds_s: float, km: Floats, model: Model) -> Floats:
