@@ -1,26 +1,9 @@
 // What the service says of itself: its regions, its scales and whether the network is quiet.
-import type { Bounds } from "./event/view";
+import type { Schema } from "./api";
 import { Store } from "./store";
 
-export interface Region {
-  name: string;
-  time_zone: string;
-  bounds: Bounds;
-  site: string | null;
-  field: { credit: string | null } | null;
-}
-export interface About {
-  version: string;
-  regions: Region[];
-  scales: Record<string, { levels: number[]; colours: string[] }>;
-  network: { quiet: boolean; simulated: boolean; heard: number; stations: number } | null;
-  widened_subscriptions: number;
-  channels: string[];
-  servers: { address: string; sending: boolean; problem: string }[];
-  basemap: string;
-  felt?: boolean;
-  first_run?: boolean;
-}
+export type About = Schema<"About">;
+export type Region = Schema<"AboutRegion">;
 
 /** No screen is drawn until it has been loaded. */
 export const about = new Store(undefined as unknown as About);

@@ -73,7 +73,7 @@ export function Alerts({ front }: { front?: Foremost }) {
       )}
       {holder && widened > 0 && (
         <p>
-          <a href="#/people">{t("widened", widened)}</a>
+          <a href="#/people?lost=1">{t("widened", widened)}</a>
         </p>
       )}
       {newer && (

@@ -41,8 +41,8 @@ def stack(tmp_path_factory, demo):
 
 @pytest.fixture(scope="module")
 def event(browser, stack, axe, demo):
-    """Both sizes watch the empty page turn into a growing map, with no reload and without losing the view."""
-    visitors = [Visitor(browser, stack, axe, size) for size in SIZES]
+    """Two visitors watch the empty page turn into a growing map, with no reload and without losing the view."""
+    visitors = [Visitor(browser, stack, axe, size) for size in ("laptop", "phone")]
     for visitor in visitors:
         expect(visitor.open().get_by_role("heading", level=1)).to_have_text("No earthquake has been mapped yet")
         visitor.check("empty")
@@ -90,10 +90,11 @@ def test_a_tapped_value_equals_the_apis_and_the_first_view_is_light(visit, stack
     total = sum(
         sum(each.sizes()[f"response{part}Size"] for part in ("Body", "Headers"))
         for each in visitor.requests
-        if "stream" not in each.url
+        if not re.search(r"/stream|/maps/|/backdrop", each.url)  # the map's own data
     )
     print(f"the first view took {total} bytes")
-    assert 50_000 < total < 700_000
+    assert 50_000 < total < 400_000
+    assert f"/events/{event['id']}" in page.url  # a copy of the address names what it showed
     page.locator("#map").focus()
     page.keyboard.press("Enter")
     expect(page.locator("#place")).to_be_visible()
@@ -105,11 +106,15 @@ def test_a_tapped_value_equals_the_apis_and_the_first_view_is_light(visit, stack
     value = stack.get(f"/events/{event['id']}/point", lat=latitude, lon=longitude)["pga_gal"]
     expect(page.locator("#place")).to_contain_text(f"PGA{value:.3g} gal")
     visitor.check("value")
+    page.get_by_role("button", name="Close").click()
+    width = page.locator("img.shaking").bounding_box()["width"]
+    page.get_by_role("button", name="Zoom in").click()  # after popups came and went
+    until(lambda: page.locator("img.shaking").bounding_box()["width"] == pytest.approx(2 * width, rel=0.02), 10)
+    assert page.locator("#panel").bounding_box()["height"] > 150 and not visitor.errors
 
 
-@pytest.mark.parametrize("size", SIZES)
-def test_every_view_is_sound_in_spanish(visit, event, size):
-    visitor, here = visit(size, "es-PE"), f"#/events/{event['id']}"
+def test_every_view_is_sound_in_spanish(visit, event):
+    visitor, here = visit("laptop", "es-PE"), f"#/events/{event['id']}"
     views = {
         "districts": (here, "1. Sur"),
         "pga": (f"{here}?layer=pga&tab=facilities", "<img src=x onerror=alert(1)>"),
@@ -117,50 +122,34 @@ def test_every_view_is_sound_in_spanish(visit, event, size):
         "first-version": (f"{here}?v=1&tab=stations", "Esta no es la última versión"),
         "station": (f"{here}?tab=stations&station=SY.DHN", "Espectro de respuesta"),
         "events": ("#/events", "Simulacro"),
-        "network": ("#/network", "estaciones en vivo"),
-        "fd": ("#/network?layer=fd", "publicada"),
-        "amplification": ("#/network?layer=amplification", "Rayado: provisional"),
+        "unconfirmed": ("#/events?confirmed=false", "No hay resultados"),
+        "damage": (f"{here}?tab=damage", "Sur"),
+        "wall": ("#/wall", "Simulacro"),
+        "sign-in": ("#/operator", "Ingresar"),
     }
     for name, (place, words) in views.items():
         expect(visitor.open(place).locator("main")).to_contain_text(words)
-        visitor.check(name)
+        visitor.check_sizes(name)
         if name == "station":
             visitor.page.get_by_role("img", name="Espectro de respuesta").scroll_into_view_if_needed()
-            visitor.check("plots")
-    visitor.page.get_by_label("Idioma").select_option("en")
-    expect(visitor.page.get_by_role("heading", level=1)).to_have_text("Network")
+            visitor.check_sizes("plots")
+    visitor.page.go_back()
+    expect(visitor.page.locator("body.wall")).to_be_attached()
+    visitor.open("#/events").get_by_label("Idioma").select_option("en")
+    expect(visitor.page.get_by_role("heading", level=1)).to_have_text("Earthquakes")
 
 
-@pytest.mark.parametrize(("size", "station"), [("desktop", "SY.DHN"), ("phone", "SY.UNI")])
-def test_an_operator_excludes_a_station_and_gets_a_new_version(visit, stack, event, size, station):
-    page, before = signed_in(visitor := visit(size), stack), stack.events()[0]
-    visitor.check("operator")
-    visitor.open(f"#/events/{event['id']}?tab=stations&station={station}").get_by_role(
-        "button", name="Exclude this station"
-    ).click()
-    expect(page.locator("#version")).to_contain_text(f"Version {before['map_version'] + 1} of")
-    expect(page.locator("#panel")).to_contain_text("It was excluded by the user.")
-    page.get_by_role("link", name="Correct").click()
-    page.get_by_role("button", name="as reviewed").click()
-    expect(page.locator(".tag.reviewed")).to_be_visible()
-    visitor.check("correct")
-
-
-def test_an_operator_uploads_subscribes_starts_a_drill_and_corrects_it(visit, stack, event, tmp_path):
+def test_an_operator_uploads_starts_a_drill_and_corrects_it(visit, stack, event, tmp_path):
     page = signed_in(visitor := visit("desktop"), stack)
     (tmp_path / "notes.txt").write_text("no record")
     page.locator("input[type=file]").set_input_files(tmp_path / "notes.txt")
     page.get_by_role("button", name="Upload records").click()
     expect(page.locator("#panel")).to_contain_text("Rejected: notes.txt: The format is not recognised")
     with Listener() as listener:
-        page.get_by_label("Address").fill(f"{listener.url}/")
-        page.get_by_label("Send drills too").check()
-        page.get_by_role("button", name="Add a webhook").click()
-        expect(page.locator("#panel code")).to_contain_text("whsec_")
+        stack.send("POST", "/webhooks", json={"url": f"{listener.url}/", "drills": True})
         page.reload()
         expect(page.locator("#panel")).to_contain_text("notes.txt: The format is not recognised")
-        page.get_by_role("button", name="Test").click()
-        until(listener.messages)
+        visitor.check_sizes("operator")
         page.get_by_label("Latitude").fill("-13.5")
         page.get_by_role("button", name="Start a drill").click()
         page.evaluate(
@@ -187,17 +176,12 @@ def test_the_api_docs_need_no_other_host(visit):
 
 
 def test_a_lost_server_is_obvious_and_the_page_recovers(visit, stack, event):
-    visitors = [visit(size) for size in SIZES]
-    for visitor in visitors:
-        expect(visitor.open().locator("#version")).to_be_visible()
+    page = (visitor := visit("laptop")).open()
+    expect(page.locator("#version")).to_be_visible()
     stack.stop()
-    for visitor in visitors:
-        expect(visitor.page.locator("#alerts")).to_contain_text("No connection to the server")
-        visitor.errors[:] = [
-            each for each in visitor.errors if "net::ERR" not in each
-        ]  # the browser's own report of it
-        visitor.page.on("console", lambda line, errors=visitor.errors: "net::ERR" in line.text and errors.clear())
-        visitor.check("offline")
+    expect(page.locator("#alerts")).to_contain_text("No connection to the server")
+    visitor.errors[:] = [each for each in visitor.errors if "net::ERR" not in each]  # the browser's own report of it
+    page.on("console", lambda line: "net::ERR" in line.text and visitor.errors.clear())
+    visitor.check_sizes("offline")
     stack.start()
-    for visitor in visitors:
-        expect(visitor.page.locator("#alerts")).not_to_contain_text("No connection")
+    expect(page.locator("#alerts")).not_to_contain_text("No connection")

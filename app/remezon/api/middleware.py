@@ -12,6 +12,7 @@ from remezon.api.replies import Blob
 from remezon.domain.limits import MB
 from remezon.settings import Settings
 
+_UPLOADS = ("/records", "/import", "/import/preview")
 _SMALL_BYTES = {"felt": 2048, "packets": 100_000}
 
 
@@ -68,7 +69,7 @@ class Guard:
         return await self._app(scope, receive, finish)
 
     def _limited(self, scope: Scope, receive: Receive) -> Receive:
-        limit_mb, size = self._settings.upload_mb if scope["path"].endswith("/records") else 1, 0
+        limit_mb, size = self._settings.upload_mb if scope["path"].endswith(_UPLOADS) else 1, 0
         limit = _SMALL_BYTES.get(scope["path"].rpartition("/")[2], limit_mb * MB)
         stated = Headers(scope=scope).get("content-length", "")
 

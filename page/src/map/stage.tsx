@@ -50,6 +50,8 @@ function created(parent: HTMLElement): L.Map {
   L.control.zoom({ position: "topright", zoomInTitle: t("zoomIn"), zoomOutTitle: t("zoomOut") }).addTo(map);
   L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
   for (const [name, z] of Object.entries(PANES)) map.createPane(name).style.zIndex = String(z);
+  // Streets show through the shaking, which keeps its legend's colours where the land is white.
+  if (about.value.basemap) map.getPane("shaking")?.style.setProperty("mix-blend-mode", "multiply");
   addStreets(map, about.value);
   new ResizeObserver(() => container.isConnected && map.invalidateSize({ pan: false })).observe(container);
   return map;
@@ -125,7 +127,7 @@ function usePicture(map: L.Map | undefined, picture?: StageProps["picture"]) {
   const [shown, url, corners] = [useRef<L.ImageOverlay | null>(null), picture?.url, picture?.bounds.join()];
   useLayoutEffect(() => {
     const before = shown.current;
-    const style = { pane: "shaking", className: "shaking", opacity: about.value.basemap ? 0.7 : 1 };
+    const style = { pane: "shaking", className: "shaking" };
     const bounds = corners?.split(",").map(Number) as Bounds;
     shown.current = map && url ? L.imageOverlay(url, box(bounds), style).addTo(map) : null;
     shown.current?.on("load error", () => before?.remove());

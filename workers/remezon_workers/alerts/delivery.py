@@ -30,10 +30,12 @@ TIMEOUT_S = 10.0
 
 
 def run(service: Service, claimed: Sequence[Job]) -> None:
-    webhook = service.db.first(WebhookRow, webhooks.select().where(webhooks.c.id == int(claimed[0].key)))
+    its_row = webhooks.select().where(webhooks.c.id == int(claimed[0].key))
     pending = (deliveries.c.webhook_id == int(claimed[0].key)) & (deliveries.c.state == DeliveryState.PENDING)
     due = deliveries.select().where(pending).order_by(deliveries.c.id)
-    while webhook and (delivery := service.db.first(DeliveryRow, due.where(deliveries.c.due_s <= time.time()))):
+    while delivery := service.db.first(DeliveryRow, due.where(deliveries.c.due_s <= time.time())):
+        if not (webhook := service.db.first(WebhookRow, its_row)):  # read each time, since its address may change
+            break
         try:
             status = post(
                 webhook.url, webhook.secret, delivery.message_id, delivery.body, service.settings.webhook_allow
