@@ -132,7 +132,7 @@ def test_a_caution_is_raised_and_ended_and_an_earthquake_is_withdrawn_reinstated
     page.get_by_label("Motivo").press("Enter")
     assert "M 6.0" in operator.agree()
     expect(page.locator("#tsunami.tsunami")).to_be_visible()
-    expect(page.locator("#outcome")).to_contain_text("Sus avisos están en cola")
+    expect(page.locator("#outcome")).to_contain_text("Sus mensajes están en cola")
     operator.check_sizes("caution")
     operator.open("#/wall")
     operator.check_sizes("caution-wall")

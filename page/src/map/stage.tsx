@@ -166,7 +166,8 @@ function usePopup(map: L.Map | undefined, popup: StageProps["popup"]) {
   useLayoutEffect(() => render(popup?.content, element));
   useLayoutEffect(() => {
     if (!map || latitude === undefined || longitude === undefined) return;
-    const opened = L.popup({ minWidth: 240, closeOnClick: false, autoPanPaddingTopLeft: [10, 56] });
+    const clearOfControls: L.PopupOptions = { autoPanPaddingTopLeft: [10, 56], autoPanPaddingBottomRight: [56, 10] };
+    const opened = L.popup({ minWidth: 240, closeOnClick: false, ...clearOfControls });
     const onClose = () => latest.current?.onClose();
     opened
       .setLatLng(nearCentre(map, [latitude, longitude]))
