@@ -136,7 +136,7 @@ def test_every_view_is_sound_in_spanish(visit, event):
     visitor.page.go_back()
     expect(visitor.page.locator("body.wall")).to_be_attached()
     visitor.open("#/events").get_by_label("Idioma").select_option("en")
-    expect(visitor.page.get_by_role("heading", level=1)).to_have_text("Earthquakes")
+    expect(visitor.page.get_by_role("heading", level=1)).to_have_text("Events")
 
 
 def test_an_operator_uploads_starts_a_drill_and_corrects_it(visit, stack, event, tmp_path):
