@@ -17,10 +17,12 @@ export function speak(code: string): void {
   location.reload();
 }
 
+const plurals = new Intl.PluralRules(language);
+
 /** For a key that comes from the service, such as a state. The first value chooses the plural form. */
 export function word(key: string, ...values: (string | number)[]): string {
   const forms = catalogue[language]?.[key] ?? [key];
-  const form = Number(values[0]) === 1 ? forms[0] : forms.at(-1);
+  const form = plurals.select(Number(values[0])) === "one" ? forms[0] : forms.at(-1);
   return (form ?? key).replace(/\{(\d)\}/g, (_, n) => String(values[n] ?? ""));
 }
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from remezon.domain.alerting import Publication, Subscriber, Told, Verdict, Wording, concern_of, verdict_on
-from remezon.domain.catalogue import LANGUAGES
+from remezon.domain.catalogue import LANGUAGES, sentence
 from remezon.domain.references import PlaceKind, Reference
 from remezon.domain.standing import Standing
 from remezon.products.alerts.letters import about_map
@@ -67,5 +67,5 @@ def test_an_sms_fits_one_segment_and_keeps_its_time_status_and_warning(kind, lan
         texts.add(sms := about_map(kind, person, shown).sms)
         assert len(sms) <= 160 and "24 dic 03:15" in sms and ("tsunami" in sms.lower()) == tsunami
         assert not set(sms) & set("áíóú–≈[]{}\\^~|€")  # outside the alphabet, or of two places each
-        assert sms.startswith(("(SIMULACRO)", "(DRILL)")) == drill
+        assert sms.startswith(f"({sentence(language, 'alert', 'drill', {}).strip('[]')})") == drill
     assert len(texts) == (1 if kind in ("event.withdrawn", "event.merged", "event.historical") else 3)

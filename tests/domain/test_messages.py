@@ -47,12 +47,14 @@ def test_every_sentence_is_translated_with_the_same_fields(language):
 
 def test_plurals_are_real():
     assert [sentence("es", "report", "used", {"count": count})[:8] for count in (1, 2)] == ["1 usada,", "2 usadas"]
+    assert [sentence(each, "report", "used", {"count": 0})[:8] for each in ("es", "pt")] == ["0 usadas", "0 usada,"]
     for language in LANGUAGES:
         assert not [forms for forms in catalogue_of(language).entries.values() if re.search(r"\w\(e?s\)", forms[0])]
 
 
 def test_no_sentence_says_that_a_danger_is_absent():
-    all_clear = r"\b(sin|no hay|ning[uú]n|no) (tsunami|peligro|riesgo|daños?|danger|risk|damage)\b"
+    none = "sin|no hay|ning[uú]n|no|sem|não há|nenhum"
+    all_clear = rf"\b({none}) (tsunami|peligro|perigo|riesgo|risco|da[ñn]os?|danger|risk|damage)\b"
     for language in LANGUAGES:
         said = [form for forms in catalogue_of(language).entries.values() for form in forms]
         assert [each for each in said if re.search(all_clear, each, re.IGNORECASE)] == []

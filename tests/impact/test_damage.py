@@ -13,6 +13,7 @@ from scipy.stats import norm
 import remezon
 from benchmarks import damage as register
 from remezon import pipeline
+from remezon.domain.catalogue import LANGUAGES
 from remezon.domain.damage import Count, FieldReport, Loss, counts_of
 from remezon.domain.errors import RemezonError
 from remezon.domain.event import Event
@@ -188,7 +189,7 @@ def test_mala_and_pisco_are_right_at_both_ends(data):
     assert 1 / 4 < register.mapped("pisco-2007").damage().totals[Loss.DWELLINGS].p50 / register.PISCO_LOST < 4
 
 
-@pytest.mark.parametrize("language", ["es", "en"])
+@pytest.mark.parametrize("language", LANGUAGES)
 def test_long_names_and_lists_stay_on_the_reports_page_and_off_each_other(tmp_path, monkeypatch, language):
     name = "WWW Centro Poblado Mayor de Nuestra Señora de las Mercedes del Alto Valle Ñ" * 2
     seats = "".join(f"{n} {name},{-12.1 + n / 200},{-77.0 + n / 300},{9000 * n or ''}\n" for n in range(40))

@@ -42,7 +42,7 @@ from remezon.store.tables import changes, events, versions
 
 VersionName = Annotated[str, Path(pattern=r"^(latest|[1-9]\d{0,8})$", examples=["latest"])]
 _WAIT_S, _POLL_S = 60.0, 0.1
-_IN_TWO_LANGUAGES = ("pictures", "report", "diagnostics")
+_IN_EACH_LANGUAGE = ("pictures", "report", "diagnostics")
 TELL_OF_DEATHS = (*KEPT_TWICE, "report.pdf", "report.html", "map.gpkg", "districts.geojson")
 
 
@@ -233,7 +233,7 @@ class Catalogue:
             if not product.essential and key != "impact" and re.fullmatch(product.files, name)
         )
         product = found(next(made_later, None), notice("absent_file"))
-        edition = (language if product in _IN_TWO_LANGUAGES else "en") + "-deaths" * deaths
+        edition = (language if product in _IN_EACH_LANGUAGE else "en") + "-deaths" * deaths
         edition = "-".join([edition, *since])
         folder, deadline = f"{prefix}/{edition}", time.monotonic() + _WAIT_S
 

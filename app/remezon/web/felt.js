@@ -3,7 +3,7 @@ import { fill, h } from "./dom.js";
 import { speaker } from "./language.js";
 import catalogue from "./words/questionnaire.js";
 
-const { language, t, otherLanguage } = speaker(catalogue, "es");
+const { language, t, otherLanguages } = speaker(catalogue, "es");
 // The score of each choice, as in the USGS's "Did You Feel It?".
 const NO_YES = [0, 1];
 const SCORES = { motion: [1, 2, 3, 4, 5], reaction: [0, 1, 2, 3, 4, 5], stand: NO_YES, shelf: [0, 1, 2, 3], picture: NO_YES, furniture: NO_YES, damage: [0, 0.5, 0.75, 1, 2, 3] };
@@ -59,7 +59,7 @@ async function show() {
   }, () => (status.textContent = t("noPosition")));
   const more = h("div", { hidden: true }, Object.entries(SCORES).map(([name, scores]) => question(name, scores)));
   fill("felt",
-    h("button.other", ...otherLanguage),
+    h("div.languages", null, ...otherLanguages.map((each) => h("button.other", ...each))),
     h("h1", null, document.title),
     h("p", null, t("notHelp")),
     status,

@@ -5,7 +5,7 @@ import { speaker } from "./language.js";
 // @ts-expect-error: the service makes it from the catalogue
 import catalogue from "./words/field.js";
 
-const { language, t, otherLanguage } = speaker(catalogue, "es");
+const { language, t, otherLanguages } = speaker(catalogue, "es");
 const FIGURES = ["dwellings_destroyed", "dwellings_uninhabitable", "homeless", "injured", "deaths"];
 const PATIENCE_MS = 15000;
 const WEEK_MS = 7 * 864e5;
@@ -140,7 +140,7 @@ function start() {
 
 document.documentElement.lang = language;
 document.title = t("title");
-fill("field", h("button.other", ...otherLanguage), h("h1", null, document.title), h("p", null, t("notHelp")), status, h("div", { id: "form" }), h("div", { id: "reports", "aria-live": "polite" }));
+fill("field", h("div.languages", null, ...otherLanguages.map((each) => h("button.other", ...each))), h("h1", null, document.title), h("p", null, t("notHelp")), status, h("div", { id: "form" }), h("div", { id: "reports", "aria-live": "polite" }));
 start();
 const again = () => kept("token") && !document.querySelector("[name=token]") && send().then(refresh);
 addEventListener("online", again);

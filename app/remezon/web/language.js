@@ -11,7 +11,6 @@ export function speaker(catalogue, fallback) {
     return (forms[kinds.indexOf(plurals.select(+values[0]))] ?? forms.at(-1)).replace(/\{(\d)\}/g, (_, n) => values[n]);
   };
   const languages = Object.fromEntries(names.map((name) => [name, catalogue[name].languageName[0]]));
-  const next = names[(names.indexOf(language) + 1) % names.length];
-  const other = { lang: next, onclick: () => (localStorage.setItem("language", next), location.reload()) };
-  return { language, languages, t, otherLanguage: [other, languages[next]] };
+  const offer = (name) => [{ lang: name, onclick: () => (localStorage.setItem("language", name), location.reload()) }, languages[name]];
+  return { language, languages, t, otherLanguages: names.filter((name) => name !== language).map(offer) };
 }
