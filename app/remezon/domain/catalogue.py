@@ -15,6 +15,7 @@ Context = Literal["notice", "report", "alert", "page", "questionnaire", "field"]
 class Catalogue(NamedTuple):
     entries: dict[tuple[str, str], list[str]]  # by context and key: the text, or each of its plural forms
     form_of: Callable[[int], int]
+    unreviewed: bool  # no native speaker has read it
 
 
 @cache
@@ -27,7 +28,7 @@ def catalogue_of(language: str) -> Catalogue:
     for entry in file.translated_entries():
         entries[entry.msgctxt or "", entry.msgid] = list(entry.msgstr_plural.values()) or [entry.msgstr]
     rule = re.search(r"plural=([^;]+)", file.metadata.get("Plural-Forms", ""))
-    return Catalogue(entries, gettext.c2py(rule[1] if rule else "n != 1"))
+    return Catalogue(entries, gettext.c2py(rule[1] if rule else "n != 1"), "X-Unreviewed" in file.metadata)
 
 
 def sentence(language: str, context: Context, key: str, params: Mapping[str, object]) -> str:

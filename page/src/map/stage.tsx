@@ -45,7 +45,7 @@ function created(parent: HTMLElement): L.Map {
   container.setAttribute("aria-label", t("mapLabel"));
   parent.prepend(container);
   const zooms = { zoom: 2, minZoom: 2, maxZoom: 16, zoomSnap: 0.25, zoomControl: false };
-  const map = L.map(container, { ...zooms, center: [0, 0], fadeAnimation: false });
+  const map = L.map(container, { ...zooms, center: [0, 0], fadeAnimation: false, trackResize: false });
   map.attributionControl.setPrefix(false).addAttribution("GSHHG · GeoNames");
   L.control.zoom({ position: "topright", zoomInTitle: t("zoomIn"), zoomOutTitle: t("zoomOut") }).addTo(map);
   L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
@@ -53,7 +53,7 @@ function created(parent: HTMLElement): L.Map {
   // Streets show through the shaking, which keeps its legend's colours where the land is white.
   if (about.value.basemap) map.getPane("shaking")?.style.setProperty("mix-blend-mode", "multiply");
   addStreets(map, about.value);
-  new ResizeObserver(() => container.isConnected && map.invalidateSize({ pan: false })).observe(container);
+  new ResizeObserver(() => container.isConnected && map.invalidateSize()).observe(container);
   return map;
 }
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from lxml import etree
 from lxml.etree import _Element as Element
 
-from remezon.domain.catalogue import LANGUAGES, words_in
+from remezon.domain.catalogue import LANGUAGES, catalogue_of, words_in
 from remezon.domain.event import iso_time
 from remezon.mapping.edition import Edition
 from remezon.products.labels import add
@@ -14,7 +14,11 @@ from remezon.products.words import minute_in_words
 
 NAMESPACE = "urn:oasis:names:tc:emergency:cap:1.2"
 LASTS_S = 86_400.0
-CAP_LANGUAGES = sorted(LANGUAGES, key=lambda name: name != "es")  # many readers show only the first
+
+
+def cap_languages() -> list[str]:
+    """Others broadcast it to people who chose no language, so none is unreviewed. Many show only the first."""
+    return sorted((name for name in LANGUAGES if not catalogue_of(name).unreviewed), key=lambda name: name != "es")
 
 
 def cap_time(time_s: float) -> str:
@@ -35,7 +39,7 @@ def message(edition: Edition, name: str, simulated: bool, cancelled_s: float | N
     head |= {"sent": cap_time(cancelled_s or edition.made_s), "status": status}
     head |= {"msgType": "Cancel" if cancels else "Update" if earlier else "Alert", "scope": "Public"}
     if label := {"Exercise": "simulated", "Test": "historical"}.get(status):
-        head["note"] = " / ".join(words_in(language)(label) for language in CAP_LANGUAGES)
+        head["note"] = " / ".join(words_in(language)(label) for language in cap_languages())
     if earlier:
         head["references"] = " ".join(f"{sender},{name}-v{n},{cap_time(made_s)}" for n, made_s in earlier)
     root = etree.Element("alert", xmlns=NAMESPACE)
@@ -58,7 +62,7 @@ def cancellation(
     `time` is the earthquake's, with the zone to give it in. `authority` is None unless a tsunami caution stood.
     """
     root = message(edition, edition.event_id, simulated, sent_s)
-    for language in CAP_LANGUAGES:
+    for language in cap_languages():
         words, say = words_in(language), words_in(language, "alert")
         headline = f"{say('drill') * simulated} {say(kind, when=minute_in_words(*time, language))}".strip()
         info = add(root, "info", language=language, category="Geo", event=words("earthquake"), responseType="Monitor")

@@ -8,7 +8,7 @@ from lxml import etree
 from remezon.domain.measure import MMI
 from remezon.domain.standing import Standing, is_grave, standing_of
 from remezon.mapping.result import MapResult
-from remezon.products.alerts.cancel import CAP_LANGUAGES, LASTS_S, cap_time, message
+from remezon.products.alerts.cancel import LASTS_S, cap_languages, cap_time, message
 from remezon.products.briefing import Briefing, shortened
 from remezon.products.impact import people_of
 from remezon.products.labels import add, labels_of
@@ -64,7 +64,7 @@ def write(result: MapResult, folder: Path) -> None:
     root = message(edition, edition.event_id or (event and event.id) or f"map-{edition.made_s:.0f}", result.simulated)
     highest = float(field.estimates[MMI].value.max()) if MMI in field.estimates else None
     west, south, east, north = (round(edge, 4) for edge in field.grid.bounds)
-    for language in CAP_LANGUAGES:
+    for language in cap_languages():
         briefing = Briefing(replace(result, language=language, deaths_shown=False))  # its scope is public
         instruction = (response := _response(briefing, highest)).pop("instruction")
         info = add(root, "info", language=language, category="Geo", event=briefing.words("earthquake"), **response)
