@@ -26,6 +26,8 @@ interface StageProps {
   picture?: { url: string; bounds: Bounds };
   /** Drawn again whenever it is another object, so keep it with `useMemo`. */
   things?: Things;
+  /** The same, over `things`, for the few that change more often, such as the chosen one of thousands. */
+  above?: Things;
   onTap?: (position: Position) => void;
   popup?: { position: Position; content: Content; onClose: () => void } | null;
   /** A legend, and the links to other layers. */
@@ -55,7 +57,8 @@ function created(parent: HTMLElement): L.Map {
   return map;
 }
 
-export function Stage({ subject, bounds, backdrop, picture, things = NOTHING, onTap, popup, children }: StageProps) {
+export function Stage(props: StageProps) {
+  const { subject, bounds, backdrop, picture, things = NOTHING, above, onTap, popup, children } = props;
   const [holder, [map, setMap]] = [useRef<HTMLDivElement>(null), useState<L.Map>()];
   useLayoutEffect(() => {
     if (!holder.current) return;
@@ -69,6 +72,7 @@ export function Stage({ subject, bounds, backdrop, picture, things = NOTHING, on
   usePicture(map, picture);
   useLayers(map, ground, () => (ground ? layersOfBackdrop(ground) : []));
   useLayers(map, things, (on) => layersOf(on, things));
+  useLayers(map, above, (on) => layersOf(on, above ?? NOTHING));
   useLabels(map, things, ground);
   usePopup(map, popup);
   return (
@@ -188,7 +192,10 @@ function extentOf(positions: Position[]): Bounds | null {
 }
 
 /** A region with no earthquake on it. With no region, it is framed around the marks. */
-export function RegionStage({ site, ...rest }: Pick<StageProps, "things" | "onTap" | "children"> & { site?: boolean }) {
+export function RegionStage({
+  site,
+  ...rest
+}: Pick<StageProps, "things" | "above" | "onTap" | "children"> & { site?: boolean }) {
   const region = useRegion();
   const files = region && `regions/${encodeURIComponent(region.name)}`;
   const bounds = region?.bounds ?? extentOf(rest.things?.marks?.map((each) => each.position) ?? []);
