@@ -31,6 +31,7 @@ from remezon.api import (
     situations,
     stations,
     subscribers,
+    upkeep,
     webhooks,
 )
 from remezon.api.access import closed_reads
@@ -112,6 +113,7 @@ def create_app(service: Service) -> FastAPI:
         situations,
         stations,
         epochs,
+        upkeep,
         site_models,
         records,
         webhooks,

@@ -51,6 +51,13 @@ class Device(BaseModel):
     state: HealthState | Literal["new", "waiting"]
 
 
+class Enrolled(BaseModel):
+    id: str
+    latitude: float
+    longitude: float
+    token: str | None
+
+
 @router.get("", response_model=models.Page[Device])
 def list_devices(service: Shared, actor: Keeper, paging: models.Paged) -> Json:
     """The new ones first: those that are sending and have no place yet."""
@@ -66,7 +73,7 @@ def list_devices(service: Shared, actor: Keeper, paging: models.Paged) -> Json:
     return paging.among(sorted(items, key=lambda item: (item["state"] != "new", item["id"])))
 
 
-@router.put("/{device_id}")
+@router.put("/{device_id}", response_model=Enrolled)
 def enrol(service: Shared, actor: Keeper, device_id: Name, given: Enrolment) -> Json:
     """Places it, or moves it from now on: earlier earthquakes keep the earlier place.
 

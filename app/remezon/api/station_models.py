@@ -10,6 +10,7 @@ from remezon.store.network.health import HealthState
 class Health(BaseModel):
     state: HealthState
     reason: Json = Field(description="Why, in one line: a code, its parameters, `message` and `message_es`")
+    since: Time | None = Field(None, description="It has been in this state at least since then")
     last_packet: Time
     latency_s: float
     gaps: int = Field(description="Since the ingestor started")

@@ -83,6 +83,9 @@ epochs = _table(
     *_columns(sa.Double, "start_s made_s"),
     *_columns(Json, "data"),
 )
+station_notes = _table(
+    "station_notes", _id(), *_columns(sa.Text, "station_id* actor text", ""), *_columns(sa.Double, "time_s")
+)
 # One station's samples over one span of time, from one file or several.
 records = _table(
     "records",

@@ -18,7 +18,8 @@ from remezon.readers.seedlink import LONGEST_LAG_S, Arrival, Bookmark, Feed, Lin
 from remezon.readers.sensors import Broker
 from remezon.store.database import mark, set_mark
 from remezon.store.evidence import intake
-from remezon.store.network import devices, stations
+from remezon.store.network import devices, stations, traces
+from remezon.store.network.health import dated
 from remezon.store.rows import StationRow
 from remezon.store.service import Service, report
 from remezon_workers.live.channel import BUFFER_S, SENSORS_BUFFER_S, Channel, Packet
@@ -28,6 +29,7 @@ from remezon_workers.live.network import KEPT_EPISODES, Network
 from remezon_workers.live.notes import notes_of
 from remezon_workers.live.sensors import CHANNEL, GAL_PER_COUNT, Heard, Sensors
 from remezon_workers.live.stored import StoredPackets
+from remezon_workers.live.traces import trace_of
 
 UPDATE_S, SETTLE_S, STALLED_S, HOUSEKEEPING_S = 2.0, 1.0, 15.0, 2.0
 _SAME_ONSET_S = 15.0
@@ -65,6 +67,8 @@ class Ingestor:
         self._stored = StoredPackets()
         self._past: Network | None = None  # of stored packets, which must not disturb the live trigger
         self._listed: dict[str, StationRow] = {}
+        self._health: dict[str, Json] = {}
+        self._traced: list[str] = []
         self._kept_s = 0.0
         with service.db.reading() as connection:
             self._episodes: dict[str, Json] = mark(connection, "episodes") or {}
@@ -190,7 +194,7 @@ class Ingestor:
     def _read_stations(self) -> None:
         with self._service.db.reading() as connection:
             listed = {row.id: row for row in stations.listed(connection, "gains")}
-            enrolled = devices.listed(connection)
+            enrolled, self._traced = devices.listed(connection), traces.asked(connection)
         with self._lock:
             self._listed, self._sensors.enrolled = listed, enrolled
             self._sensors.placed = {row.id for row in listed.values() if row.position and not row.network}
@@ -279,6 +283,9 @@ class Ingestor:
             checkpoints = {feed: self._checkpoint(feed, progress) for feed, progress in self._progress.items()}
             health, sensors = self._notes(), self._sensors.saved()
             new, dropped = self._sensors.names - self._sensors.enrolled.keys(), dict(self._sensors.dropped)
+            drawn = self._traces()
+        now_s, quiet_s = time.time(), self._service.settings.quiet_seconds
+        self._health = {name: dated(own, self._health.get(name), now_s, quiet_s) for name, own in health.items()}
         links = {each.server.address: [each.heard_s, each.problem] for each in self.links}
         self._episodes = dict(list(self._episodes.items())[-KEPT_EPISODES:])
         with self._service.db.writing() as connection:
@@ -291,8 +298,18 @@ class Ingestor:
                 devices.note_heard(connection, new)
             if self._episodes != self._saved:
                 set_mark(connection, "episodes", self._episodes)
-            stations.set_health(connection, health)
+            stations.set_health(connection, self._health)
+            traces.keep(connection, drawn)
         self._saved = dict(self._episodes)
+
+    def _traces(self) -> dict[str, Json]:
+        """Of the stations that were asked for. A station's real packets speak for it before a drill's."""
+        drawn = {}
+        for _, network in sorted(self._networks.items(), key=lambda pair: pair[0] is None):
+            for name in self._traced:
+                if (station := network.stations.get(name)) and station.channels:
+                    drawn[name] = trace_of(station)
+        return drawn
 
     def _notes(self) -> dict[str, Json]:
         """A station's real packets speak for it before a drill's, and its live ones before its stored ones."""

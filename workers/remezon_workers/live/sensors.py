@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import orjson
+from numpy.typing import NDArray
 
 from remezon.domain.arrays import Floats
 from remezon.domain.documents import Json
@@ -39,6 +40,11 @@ class Heard(NamedTuple):
     @property
     def diagonal(self) -> Floats:
         return self.counts.sum(axis=0) / math.sqrt(3)
+
+
+def gal_of(packet: Packet) -> NDArray[np.float32]:
+    """Of shape (3, samples)."""
+    return np.frombuffer(packet.record, "<f4", offset=_HEAD.size).reshape(3, -1)
 
 
 @dataclass
@@ -147,5 +153,5 @@ class Sensors:
         line["clock_error_s"] = error_s
         if (row := self.enrolled.get(packet.sensor)) and row.vertical:
             line |= {"vertical": row.vertical, "floor": row.floor}
-        line |= zip(AXES, np.frombuffer(packet.record, "<f4", offset=_HEAD.size).reshape(3, -1), strict=True)
+        line |= zip(AXES, gal_of(packet), strict=True)
         return orjson.dumps(line, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)

@@ -127,7 +127,28 @@ def _span(seconds: float) -> str:
 
 def health_of(noted: Json, quiet_s: float) -> Json:
     state, reason = judge_health(Signs.of(noted), time.time(), quiet_s)
-    return noted | {"state": state.value, "reason": described(reason), "last_packet": noted["heard_s"]}
+    since_s = _since_s(noted, state)
+    return noted | {
+        "state": state.value,
+        "reason": described(reason),
+        "last_packet": noted["heard_s"],
+        "since": since_s,
+    }
+
+
+def _since_s(noted: Json, state: HealthState) -> float | None:
+    if state == HealthState.SILENT:
+        return noted["heard_s"]
+    return noted.get("since_s") if noted.get("judged") == state else None
+
+
+def dated(noted: Json, before: Json | None, now_s: float, quiet_s: float) -> Json:
+    """With its state, and when it was first seen in it. A flat line says itself how long it has been flat."""
+    signs = Signs.of(noted)
+    state = judge_health(signs, now_s, quiet_s).state
+    began_s = signs.heard_s - signs.flat_s if state == HealthState.FLAT else now_s
+    since_s = before["since_s"] if before and before["judged"] == state else began_s
+    return noted | {"judged": state.value, "since_s": since_s}
 
 
 def revoked_ids(connection: Connection) -> set[str]:
