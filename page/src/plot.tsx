@@ -58,7 +58,15 @@ export function Plot({ name, of, ...curves }: Curves & { name: string; of: unkno
   latest.current = curves;
   useEffect(() => {
     const drawn = of && element.current ? draw(element.current, latest.current) : null;
-    return () => void drawn?.then((plot) => plot.destroy());
+    const sized = new ResizeObserver(([entry]) =>
+      drawn?.then((plot) => entry && plot.setSize({ width: entry.contentRect.width, height: plot.height })),
+    );
+    if (element.current) sized.observe(element.current);
+    return () => {
+      sized.disconnect();
+      drawn?.then((plot) => plot.destroy());
+    };
   }, [of]);
-  return <div class="plot" role="img" aria-label={name} ref={element} style={{ minHeight: curves.height ?? 220 }} />;
+  const style = { minHeight: curves.height ?? 220, contain: "inline-size" };
+  return <div class="plot" role="img" aria-label={name} ref={element} style={style} />;
 }

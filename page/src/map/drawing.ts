@@ -7,6 +7,7 @@ import { kindName, t } from "../words";
 const INK = "#1c2330";
 const CELL_DEGREES = 0.004;
 const ALWAYS_VALUED = 3; // stations, whose values come before any town's name
+const CROWD = 500; // marks, which a canvas draws faster. It would hide from the pointer whatever is under it
 
 export interface Mark {
   position: Position;
@@ -55,10 +56,12 @@ export function layersOf(map: L.Map, things: Things): L.Layer[] {
     const box = L.latLngBounds([y - CELL_DEGREES, x - CELL_DEGREES], [y + CELL_DEGREES, x + CELL_DEGREES]);
     layers.push(L.rectangle(box, { ...solid, weight: 0.8, fillColor: colour }).on("click", () => go(href())));
   }
+  const renderer = marks.length > CROWD && !facilities.length && !cells.length ? L.canvas() : undefined;
+  if (renderer) layers.push(renderer);
   for (const { position, colour, name, href, faint, chosen } of marks) {
     const size = chosen ? { radius: 10, weight: 3.5 } : { radius: 6, weight: 1.8 };
     const style = { ...solid, ...size, fillColor: colour, ...(faint && { color: "#6d7480", dashArray: "2 3" }) };
-    const mark = L.circleMarker(at(position), style).on("click", () => go(href()));
+    const mark = L.circleMarker(at(position), { ...style, renderer }).on("click", () => go(href()));
     layers.push(mark.once("mouseover", () => mark.bindTooltip(span(name, {})).openTooltip()));
   }
   if (estimate?.rupture) {
