@@ -69,7 +69,9 @@ function Trace({ id }: { id: string }) {
         const [name, isLast] = [`${channel}, ${unit === "gal" ? unit : t("counts")}`, n + 1 === channels.length];
         return (
           <div key={channel}>
-            <small>{name}</small>
+            <small>
+              {name}, ±{number(most)}
+            </small>
             <Plot
               name={`${t("lastMinute")}, ${name}`}
               of={end}

@@ -12,7 +12,7 @@ import { StationUpkeep, sinceOf } from "../network/station";
 import { Link, type Row, Screen, Waiting } from "../parts";
 import { address, useRoute } from "../route";
 import { fdText, type Site } from "../site";
-import { message, number, t, word } from "../words";
+import { joined, message, number, t, word } from "../words";
 import "../network/network.css";
 
 const LAYERS = ["health", "fd", "amplification"];
@@ -45,12 +45,17 @@ export default function Network() {
     <RegionStage things={things} above={above} site={layer === "amplification"}>
       <Layers names={LAYERS.map((name) => [name, word(name)])} shown={layer} />
       <Legend kind={layer}>
-        <Keys layer={layer} region={region} />
+        {layer === "fd" && <Key sign="dot" colour="white" text={t("noPeak")} />}
+        {layer === "health" &&
+          Object.entries(HEALTH).map(([state, colour]) => (
+            <Key key={state} sign="dot" colour={colour} text={word(state)} />
+          ))}
       </Legend>
     </RegionStage>
   );
   return (
     <Screen title={t("network")} lead={<Lead stations={loaded.value?.items} region={region} />} stage={stage}>
+      {layer === "amplification" && <AmplificationSource region={region} />}
       <Waiting of={loaded} />
       {loaded.value && params.station && !chosen && <p class="bad">{t("noSuchStation", params.station)}</p>}
       {chosen && <StationUpkeep key={chosen.id} station={chosen} />}
@@ -59,7 +64,7 @@ export default function Network() {
           items={stations}
           textOf={(each) => `${each.id} ${word(stateOf(each))}`}
           rowOf={rowOf}
-          headings={[t("station"), t("health"), t("amplification")]}
+          headings={[joined(t("station"), t("health")), t("amplification")]}
           label={t("findByState")}
         />
       )}
@@ -97,24 +102,9 @@ function Lead({ stations, region }: { stations?: Station[]; region?: Region }) {
   );
 }
 
-function Keys({ layer, region }: { layer: string; region?: Region }) {
-  if (layer === "fd") return <Key sign="dot" colour="white" text={t("noPeak")} />;
-  if (layer === "health") {
-    return (
-      <>
-        {Object.entries(HEALTH).map(([state, colour]) => (
-          <Key key={state} sign="dot" colour={colour} text={word(state)} />
-        ))}
-      </>
-    );
-  }
+function AmplificationSource({ region }: { region?: Region }) {
   if (!region?.field) return region?.site === "provisional" ? <p class="bad">{t("provisionalGrid")}</p> : null;
-  return (
-    <>
-      <p>{t("fieldGuessed")}</p>
-      <p>{region.field.credit}</p>
-    </>
-  );
+  return <p class="muted">{joined(t("fieldGuessed"), region.field.credit)}</p>;
 }
 
 function markOf(station: Station, layer: string): Mark[] {
@@ -129,7 +119,8 @@ function rowOf(station: Station): Row {
   const [site, urgent, state] = [siteOf(station), needsAttention(station), word(stateOf(station))];
   const named = (
     <>
-      <a href={addressOf(station)}>{station.id}</a>
+      <a href={addressOf(station)}>{station.id}</a> ·{" "}
+      {urgent ? <b class="bad">{state}</b> : <span class="muted">{state}</span>}
       {station.health && (
         <small>
           {message(station.health.reason)} {urgent && sinceOf(station)}
@@ -138,6 +129,5 @@ function rowOf(station: Station): Row {
       {site?.source && <small>{fdText(site)}</small>}
     </>
   );
-  const health = urgent ? <b class="bad">{state}</b> : <span class="muted">{state}</span>;
-  return { key: station.id, cells: [named, health, number(station.amplification)] };
+  return { key: station.id, cells: [named, number(station.amplification)] };
 }
