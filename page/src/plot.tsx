@@ -49,7 +49,12 @@ async function draw(element: HTMLElement, { xs, series, xLabel, log, height = 22
     [xs, ...series.map((each) => each.values)],
   );
   element.replaceChildren(plot.root);
-  return plot;
+  const resizing = new ResizeObserver(() => plot.setSize({ width: element.clientWidth, height }));
+  resizing.observe(element);
+  return () => {
+    resizing.disconnect();
+    plot.destroy();
+  };
 }
 
 /** It is drawn again when `of` is another object. */
@@ -58,15 +63,7 @@ export function Plot({ name, of, ...curves }: Curves & { name: string; of: unkno
   latest.current = curves;
   useEffect(() => {
     const drawn = of && element.current ? draw(element.current, latest.current) : null;
-    const sized = new ResizeObserver(([entry]) =>
-      drawn?.then((plot) => entry && plot.setSize({ width: entry.contentRect.width, height: plot.height })),
-    );
-    if (element.current) sized.observe(element.current);
-    return () => {
-      sized.disconnect();
-      drawn?.then((plot) => plot.destroy());
-    };
+    return () => void drawn?.then((erase) => erase());
   }, [of]);
-  const style = { minHeight: curves.height ?? 220, contain: "inline-size" };
-  return <div class="plot" role="img" aria-label={name} ref={element} style={style} />;
+  return <div class="plot" role="img" aria-label={name} ref={element} style={{ minHeight: curves.height ?? 220 }} />;
 }
