@@ -33,7 +33,7 @@ def catalogue_of(language: str) -> Catalogue:
 
 def sentence(language: str, context: Context, key: str, params: Mapping[str, object]) -> str:
     """The parameter `count` chooses the plural form."""
-    entries, form_of = catalogue_of(language if language in LANGUAGES else FALLBACK)
+    entries, form_of, _ = catalogue_of(language if language in LANGUAGES else FALLBACK)
     forms, count = entries[context, key], params.get("count")
     form = form_of(count) if isinstance(count, int) else len(forms) - 1
     return forms[min(form, len(forms) - 1)].format(**params)
