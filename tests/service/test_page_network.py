@@ -1,18 +1,12 @@
 """The network's upkeep and its sensors, in real Chromium and in Spanish."""
 
 import re
-import time
 
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.console import plant_stations
 from benchmarks.stack import Stack, replaying
-from remezon.domain.places import Position
-from remezon.domain.station import Station
-from remezon.settings import Settings
-from remezon.store.network import stations
-from remezon.store.network.health import dated
-from remezon.store.service import Service
 from tests.service.browsing import signed_in
 from tests.service.kit import Quake
 
@@ -24,20 +18,6 @@ FAULTS = {
     "ZZ.N0007": {"latency_s": 300},
 }
 HOSTILE = "<img src=x onerror=alert(1)> Se cambió la batería.\nVolver en marzo."
-
-
-def plant_stations(stack, count):
-    """As the ingestor notes them."""
-    now_s = time.time()
-    many = [
-        Station("ZZ", f"N{n:04d}", Position(-12.2 + 0.008 * (n % 50), -77 + 0.005 * (n // 50))) for n in range(count)
-    ]
-    sound = {"heard_s": now_s, "latency_s": 1, "behind_network_s": 0, "drill": False, "noise_gal": 0.02}
-    sound |= {"gaps": 0, "corrupt_packets": 0}
-    notes = {each.id: dated(sound | FAULTS.get(each.id, {}), None, now_s, QUIET_S) for each in many}
-    with Service(Settings(data=stack.folder / "data")).db.writing() as connection:
-        stations.note(connection, many, drill=False)
-        stations.set_health(connection, notes)
 
 
 @pytest.fixture(scope="module")
@@ -124,7 +104,7 @@ def test_a_sensor_is_enrolled_corrected_and_revoked(stack, visit):
 
 
 def test_among_two_thousand_stations_the_faulty_come_first_and_any_is_found(stack, visit):
-    plant_stations(stack, 2000)
+    plant_stations(stack, 2000, QUIET_S, FAULTS)
     page = (visitor := visit("laptop", "es-PE")).open("#/network")
     expect(page.locator("#lead")).to_contain_text("estaciones en vivo")
     expect(page.locator("#panel tr:nth-child(-n+4) a")).to_have_text(list(FAULTS))
