@@ -153,3 +153,6 @@ def test_a_webhook_says_what_its_server_answered(visitor, stack):
             visitor.press("Exportar")
         assert "/otro" in download.value.path().read_text()
         visitor.check_sizes("webhooks")
+    visitor.press(f"{far.url}/otro", role="link")  # whose server has now gone
+    visitor.press("Probar")
+    said(page).to_contain_text("El servidor rechazó la conexión")

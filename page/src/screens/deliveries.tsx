@@ -2,6 +2,7 @@
 import { zoneOf } from "../about";
 import { Action, type Outcome } from "../acts";
 import { get, type Page, query, type Schema, send } from "../api";
+import { whyFailed } from "../failures";
 import { useGet } from "../load";
 import { Table, Waiting } from "../parts";
 import { address, useRoute } from "../route";
@@ -23,7 +24,7 @@ const KINDS: Record<string, string> = {
 const at = (time: string): string => localTime(time, zoneOf(), true);
 
 function answerOf({ status, error }: Schema<"Attempt">): string {
-  if (status === null) return t("wasNotSent", error ?? "");
+  if (status === null) return t("wasNotSent", whyFailed(error));
   return status === TAKEN_BY_CARRIER ? t("carrierTook") : t("serverAnswered", status);
 }
 

@@ -1,7 +1,9 @@
 // The network's upkeep: its stations, with those that need attention first.
+
 import { useMemo } from "preact/hooks";
 import { about, type Region } from "../about";
 import type { Page } from "../api";
+import { whyFailed } from "../failures";
 import { Found } from "../found";
 import { useGet } from "../load";
 import type { Mark } from "../map/drawing";
@@ -86,7 +88,7 @@ function Lead({ stations, region }: { stations?: Station[]; region?: Region }) {
         .filter((each) => !each.sending)
         .map((each) => (
           <p key={each.address} class="bad">
-            {t("serverSilent", each.address)} {each.problem}
+            {t("serverSilent", each.address)} {whyFailed(each.problem)}
           </p>
         ))}
       {regions.length > 1 && (

@@ -1,6 +1,8 @@
 // Where the data comes from, and what has been heard of it.
+
 import { Field, Form, namesIn, type Values } from "../acts";
 import { may } from "../api";
+import { whyFailed } from "../failures";
 import { Uploads } from "../screens/operator";
 import { t } from "../words";
 import { type Configuration, Setting, save } from "./settings";
@@ -11,7 +13,11 @@ function Heard({ known: { servers, stations_heard: heard } }: { known: Configura
     <div id="heard">
       {servers.map(({ address, sending, problem }) => (
         <p key={address} class={problem ? "bad" : ""}>
-          {t(sending ? "startSending" : problem ? "startServerProblem" : "startNothingYet", address, problem)}
+          {t(
+            sending ? "startSending" : problem ? "startServerProblem" : "startNothingYet",
+            address,
+            whyFailed(problem),
+          )}
         </p>
       ))}
       <p>

@@ -1,8 +1,10 @@
 // The mail server, and a first subscriber with a test message.
+
 import { useRef } from "preact/hooks";
 import { about } from "../about";
 import { Check, Choice, Field, Form, type Outcome, type Values } from "../acts";
 import { get, may, type Page, type Schema, send } from "../api";
+import { whyFailed } from "../failures";
 import { language, t } from "../words";
 import { awaited, type Configuration, Setting, save } from "./settings";
 
@@ -16,7 +18,7 @@ async function tested(id: number, address: string): Promise<Outcome> {
   }, DELIVERY_MS);
   if (!tried) return { shown: t("startTestWaits", address) };
   if (tried.state === "delivered") return { shown: t("startTestSent", address) };
-  throw new Error(t("startTestFailed", address, String(tried.attempts.at(-1)?.error ?? "")));
+  throw new Error(t("startTestFailed", address, whyFailed(tried.attempts.at(-1)?.error)));
 }
 
 function NewSubscriber({ channels }: { channels: string[] }) {
