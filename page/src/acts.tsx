@@ -1,8 +1,11 @@
 // Buttons and forms that ask before what is grave, say what really happened, and offer to undo it.
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { Refusal, session } from "./api";
+import { useDraft } from "./drafts";
 import { refresh } from "./news";
 import type { Content } from "./parts";
+import { route } from "./route";
 import { Store, useStore } from "./store";
 import { t } from "./words";
 
@@ -10,6 +13,8 @@ export interface Outcome {
   /** At the foot of the page, where it outlasts the form. */
   said?: Content;
   undo?: () => Promise<Outcome>;
+  /** For an undoing that may alert people. */
+  undoQuestion?: Content;
   /** Under the form itself, such as a secret or a preview. */
   shown?: Content;
 }
@@ -22,13 +27,28 @@ const asked = new Store<{ question: Content; yes: string; answer: (yes: boolean)
 export const ask = (question: Content, yes: string): Promise<boolean> =>
   new Promise((answer) => asked.set({ question, yes, answer }));
 
-export const report = (outcome: Outcome): void => lastOutcome.set(outcome);
+const LEADS_ON_MS = 3000; // an act may itself open another screen
+let reported = { at: 0, screen: "" };
+
+export function report(outcome: Outcome): void {
+  reported = { at: Date.now(), screen: route().path.join() };
+  lastOutcome.set(outcome);
+}
+
+// An outcome, and its Undo, belong to one person on one screen.
+session.follow(() => lastOutcome.set(null));
+addEventListener("hashchange", () => {
+  if (Date.now() - reported.at < LEADS_ON_MS) reported.screen = route().path.join();
+  else if (route().path.join() !== reported.screen) lastOutcome.set(null);
+});
+
 export const declined = (): Outcome => ({ shown: t("notSent") });
 
-function useAttempt() {
+function useAttempt(isUndo = false) {
   const [state, setState] = useState<{ busy?: boolean; shown?: Content; failed?: boolean }>({});
   const attempt = async (work: () => Promise<Outcome>): Promise<Outcome | null> => {
     if (state.busy) return null;
+    const holder = session.value;
     setState({ busy: true });
     try {
       const outcome = await work();
@@ -36,6 +56,9 @@ function useAttempt() {
       if (outcome.said) report(outcome);
       return outcome;
     } catch (error) {
+      const lostSession = holder && error instanceof Refusal && error.status === 401; // and the form with it
+      if (lostSession) report({ said: <b class="bad">{t("sessionEnded")}</b> });
+      else if (!isUndo) lastOutcome.set(null);
       setState({ shown: error instanceof Error ? error.message : String(error), failed: true });
       return null;
     } finally {
@@ -50,8 +73,15 @@ function useAttempt() {
   return { attempt, busy: state.busy, output };
 }
 
-export function Action({ text, work, question }: { text: string; work: () => Promise<Outcome>; question?: Content }) {
-  const { attempt, busy, output } = useAttempt();
+interface ActionProps {
+  text: string;
+  work: () => Promise<Outcome>;
+  question?: Content;
+  isUndo?: boolean;
+}
+
+export function Action({ text, work, question, isUndo }: ActionProps) {
+  const { attempt, busy, output } = useAttempt(isUndo);
   const act = async () => (question && !(await ask(question, text)) ? {} : work());
   return (
     <span class="row">
@@ -99,13 +129,23 @@ interface FieldProps extends InputProps {
   label: string;
   value?: string | number | null;
   wide?: boolean;
+  /** The name under which unsent text outlasts the field. */
+  draft?: string;
 }
 
-export function Field({ label, value, wide, ...input }: FieldProps) {
+/** An English browser drops a decimal comma, and 12,5 would become 125. */
+function commaAsPoint(event: InputEvent): void {
+  if (!event.data?.includes(",")) return;
+  event.preventDefault();
+  document.execCommand("insertText", false, event.data.replaceAll(",", "."));
+}
+
+export function Field({ label, value, wide, draft, ...input }: FieldProps) {
+  const [own, onBeforeInput] = [useDraft(draft), input.type === "number" ? commaAsPoint : undefined];
   return (
     <label class={wide ? "wide" : ""}>
       {label}
-      <input step="any" defaultValue={String(value ?? "")} {...input} />
+      <input ref={own} step="any" defaultValue={String(value ?? "")} onBeforeInput={onBeforeInput} {...input} />
     </label>
   );
 }
@@ -187,7 +227,7 @@ export function LastOutcome() {
       {outcome && (
         <>
           <p>{outcome.said}</p>
-          {undo && <Action key={outcome} text={t("undo")} work={undo} />}
+          {undo && <Action key={outcome} text={t("undo")} work={undo} question={outcome.undoQuestion} isUndo />}
           <button type="button" onClick={() => lastOutcome.set(null)}>
             {t("close")}
           </button>

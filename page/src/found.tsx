@@ -13,9 +13,11 @@ interface FoundProps<T> {
   rowOf: (item: T) => Row;
   headings: Content[];
   label: string;
+  /** What to say when nothing is found. */
+  absent?: string;
 }
 
-export function Found<T>({ items, textOf, rowOf, headings, label }: FoundProps<T>) {
+export function Found<T>({ items, textOf, rowOf, headings, label, absent }: FoundProps<T>) {
   const { params } = useRoute();
   const [words, offset] = [folded(params.find ?? "").split(/\s+/), offsetOf(params)];
   const matches = (text: string) => words.every((each) => text.includes(each));
@@ -26,7 +28,7 @@ export function Found<T>({ items, textOf, rowOf, headings, label }: FoundProps<T
       {found.length ? (
         <Table headings={headings} rows={found.slice(offset, offset + SIZE).map(rowOf)} />
       ) : (
-        <p>{t("none")}</p>
+        <p>{absent ?? t("none")}</p>
       )}
       <Pager total={found.length} size={SIZE} />
     </>

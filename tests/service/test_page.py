@@ -152,6 +152,7 @@ def test_an_operator_uploads_starts_a_drill_and_corrects_it(visit, stack, event,
         visitor.check_sizes("operator")
         page.get_by_label("Latitude").fill("-13.5")
         page.get_by_role("button", name="Start a drill").click()
+        visitor.agree()
         page.evaluate(
             "new MutationObserver(() => (window.erred ||= /cannot be shown/.test(document.body.textContent)))"
             ".observe(document.body, { childList: true, subtree: true })"
@@ -163,8 +164,12 @@ def test_an_operator_uploads_starts_a_drill_and_corrects_it(visit, stack, event,
         page.get_by_role("link", name="Correct").click()
         page.get_by_label("Magnitude").fill("8.4")
         page.get_by_role("button", name="Correct the origin").click()
+        visitor.agree()
         expect(page.locator("#lead")).to_contain_text("M 8.4")
         until(lambda: listener.messages()[-1]["data"].get("version") == 2)
+        visitor.press("Undo", "#outcome")  # to the operator's own origin before it
+        visitor.agree()
+        expect(page.locator("#origin")).to_contain_text("M 8.0")
     stack.send("DELETE", f"/webhooks/{stack.send('GET', '/webhooks').json()['items'][0]['id']}")
 
 

@@ -64,16 +64,19 @@ def test_what_was_taken_for_no_earthquake_is_listed_and_can_be_confirmed(operato
 def test_an_act_stays_on_its_earthquake_and_is_refused_once_that_has_changed(operator, stack, tmp_path):
     first, page = recorded(stack, tmp_path, 3000, 5.4), operator.open("#/")
     operator.press("Corregir", role="link")
-    page.get_by_label("Magnitud").fill("5.7")
+    page.get_by_label("Magnitud").clear()
+    page.keyboard.type("5,7")
     second = reported(stack, 30, 6.6)
     expect(page.locator("#alerts")).to_contain_text("Hay un sismo más reciente")
     expect(page.get_by_label("Magnitud")).to_have_value("5.7")
     operator.check_sizes("correct")
     page.get_by_label("Magnitud").press("Enter")
+    assert "tsunami" in operator.agree()
     expect(page.locator("#outcome")).to_contain_text(re.compile(r"(GMT-5|PET).*Se fijó el origen.*Salió la versión"))
     assert (stack.get(first)["magnitude"], stack.get(second)["magnitude"]) == (5.7, 6.6)
     operator.check_sizes("outcome")
     operator.press("Deshacer", "#outcome")
+    operator.agree()
     expect(page.locator("#origin")).to_contain_text("M 5.4")
     stack.settle()
 
@@ -89,6 +92,7 @@ def test_an_act_stays_on_its_earthquake_and_is_refused_once_that_has_changed(ope
     stack.send("PUT", f"{first}/exclusions/{stack.get(f'{first}/stations')['items'][0]['station']}")
     expect(page.locator("#version")).to_contain_text(f"Versión {version + 1} de")
     page.get_by_label("Latitud").press("Enter")
+    operator.agree()
     expect(page.locator("#panel")).to_contain_text("No se hizo nada, porque el evento cambió")
     operator.expect_refusal(409)
     assert stack.get(first)["latitude"] == -12.3
@@ -144,12 +148,14 @@ def test_a_caution_is_raised_and_ended_and_an_earthquake_is_withdrawn_reinstated
     until(lambda: stack.get(event)["tsunami"]["state"] == "ended")
     stack.settle()
 
+    page.get_by_label("Nota").fill("a medias")
     operator.press("Retirar este sismo")
     operator.agree()
     expect(page.locator(".tag.withdrawn")).to_be_visible()
     operator.check_sizes("withdrawn")
-    operator.press("Restituir este sismo")
-    operator.agree()
+    expect(page.get_by_label("Nota")).to_have_value("a medias")
+    operator.press("Deshacer", "#outcome")
+    assert "Se avisará" in operator.agree()
     expect(page.locator(".tag.withdrawn")).to_have_count(0)
     stack.settle()
 
@@ -158,3 +164,18 @@ def test_a_caution_is_raised_and_ended_and_an_earthquake_is_withdrawn_reinstated
     assert "M 5.8" in operator.agree()
     expect(page).to_have_url(re.compile(other))
     operator.check("merged")
+
+
+def test_a_revoked_token_and_a_wrong_address_are_said_in_words(operator, stack):
+    page, event = operator.open("#/operator"), stack.events()[0]["id"]
+    operator.press("Salir")
+    page.locator("[name=token]").fill(stack.command("token", "create", "turno").split()[0])
+    page.locator("[name=token]").press("Enter")
+    expect(page.locator("#lead nav")).to_be_visible()
+    expect(page.locator("#outcome")).to_be_empty()
+    operator.open(f"#/events/{event}?tab=act").get_by_label("Nota").fill("sin enviar")
+    stack.command("token", "revoke", "turno")
+    page.get_by_label("Nota").press("Enter")
+    expect(page.locator("#outcome")).to_contain_text("No se hizo nada")
+    expect(page.locator("#panel")).to_contain_text("Para corregir")
+    expect(operator.open("felt").locator("[lang=es]")).to_contain_text("cuestionario")

@@ -93,6 +93,7 @@ def test_from_an_empty_folder_to_a_drill(stack, visit, tmp_path):
         fill(page, "drill")
         visitor.check_sizes("start-drill")
         page.locator("#step-drill [type=submit]").press("Enter")
+        visitor.agree()
         expect(page.locator("#map img[src*='/maps/']")).to_be_visible()
         until(lambda: len(mail.letters) > 1)
         assert all(stack.get("/setup").values()) and not stack.get("/about")["first_run"]

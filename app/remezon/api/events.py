@@ -32,8 +32,8 @@ from remezon.service.foremost import foremost
 from remezon.store import codec, tables
 from remezon.store.database import read
 from remezon.store.earthquakes import events, sequence
-from remezon.store.evidence import detections, felt
-from remezon.store.rows import ChangeRow, EventRow, EventState, VersionRow
+from remezon.store.evidence import detections, felt, origins
+from remezon.store.rows import ChangeRow, EventRow, EventState, OriginRank, VersionRow
 from remezon.store.service import Service
 from remezon.store.tables import changes, versions
 
@@ -188,10 +188,12 @@ def get_event(service: Shared, files: Files, event_id: str, deaths: SeesDeaths) 
         )
         family = events.family(connection, event.earthquake_id)
         waiting = felt.waiting(connection, event_id)
+        ranks = {row.rank for each in family for row in origins.of_event(connection, each.id)}
     files.note_latest(event_id, event.map_version)
     return item_of(service, event) | {
         "summary": (files.with_deaths if deaths else files.summary)(rows[-1].prefix) if rows else None,
         "versions": [{**row._asdict(), "made": row.made_s} for row in rows],
+        "origin_is_operators": OriginRank.OPERATOR in ranks,
         "felt_jump": waiting and {"degrees": waiting.degrees, "reports": [each.listed for each in waiting.new]},
         "regions": {each.region: each.id for each in family if each.region and each.map_version},
     }

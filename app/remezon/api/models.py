@@ -158,6 +158,7 @@ class FeltJump(BaseModel):
 
 
 class EventDetail(Event):
+    origin_is_operators: bool = Field(description="An operator gave the origin that holds")
     felt_jump: FeltJump | None = Field(description="The felt reports that wait for an operator")
     summary: Json | None = Field(description="The latest version's summary.json")
     versions: list[Version]

@@ -1,6 +1,7 @@
 """Every error as an RFC 9457 problem, with a code and with its words in each language."""
 
 from collections.abc import Mapping, Sequence
+from html import escape
 from http import HTTPStatus
 from typing import TypeVar
 
@@ -8,6 +9,7 @@ import orjson
 import sqlalchemy as sa
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse
 from pydantic import BaseModel, ConfigDict, Field
 from starlette.exceptions import HTTPException
 
@@ -85,10 +87,24 @@ def _reply(status: int, code: str, details: Mapping[str, str], headers: Mapping[
     return Response(orjson.dumps(body), status, headers, MEDIA_TYPE)
 
 
+def _is_a_visit(request: Request) -> bool:
+    return "text/html" in request.headers.get("accept", "") and "/api/" not in request.url.path
+
+
+def _absent_page(why: Notice, request: Request) -> Response:
+    """For a person who typed an address, in each language."""
+    said = "".join(f'<p lang="{name}">{escape(text)}</p>' for name, text in _in_each_language([why]).items())
+    head = '<meta name="viewport" content="width=device-width"><title>Remezón</title>'
+    home = "../" * (request.url.path.count("/") - 1) or "./"
+    return HTMLResponse(f'<!doctype html>{head}{said}<a href="{home}">Remezón</a>', 404)
+
+
 def _answer(request: Request, error: Exception) -> Response:
     if isinstance(error, OSError | sa.exc.OperationalError | sa.exc.TimeoutError):
         log.warning("a request failed", extra={"fields": {"cause": repr(error)[:300]}})
         error = RefusalError(503, notice("storage_unavailable"), {"Retry-After": "2"})
+    if isinstance(error, HTTPException) and error.status_code == 404 and _is_a_visit(request):
+        return _absent_page(error.notice if isinstance(error, RefusalError) else _GENERAL[404], request)
     if isinstance(error, RefusalError):
         return _reply(error.status_code, error.notice.code, _in_each_language([error.notice]), error.headers)
     if isinstance(error, HTTPException):

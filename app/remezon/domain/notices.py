@@ -43,6 +43,9 @@ def listing(names: list[str], most: int = 8) -> str:
 def unknown_among(key: str, known: Iterable[str], likeness: float = 0.5) -> Notice:
     """Names the nearest right one, if any is near."""
     by_case = {name.casefold(): name for name in known}
-    if near := difflib.get_close_matches(key.casefold(), by_case, 1, likeness):
+    words = set(key.casefold().split())
+    # People drop a name's words, or add some, more often than they misspell it.
+    in_part = [name for name in by_case if words and (words <= set(name.split()) or words > set(name.split()))]
+    if near := difflib.get_close_matches(key.casefold(), in_part or by_case, 1, 0.0 if in_part else likeness):
         return notice("nearly_setting", key=key, nearest=by_case[near[0]], known=listing(list(by_case.values()), 30))
     return notice("unknown_setting", key=key, known=listing(list(by_case.values()), 30))

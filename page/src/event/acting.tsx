@@ -21,6 +21,7 @@ export interface Act extends Request {
   /** It asks for a new version, which is awaited and named. */
   remakes?: boolean;
   undo?: Request;
+  undoQuestion?: string;
 }
 
 export function nameOf({ event, timeZone }: { event: Schema<"Event">; timeZone?: string }): string {
@@ -63,7 +64,7 @@ export function useActing(subject: Subject) {
   return { begin, carryOut };
 }
 
-function outcomeOf({ said, remakes, undo }: Act, subject: Subject): Outcome {
+function outcomeOf({ said, remakes, undo, undoQuestion }: Act, subject: Subject): Outcome {
   const { id, map_version } = subject.event;
   const undoIt = async (): Promise<Outcome> => {
     if (undo) await send(undo.method, `events/${id}/${undo.path}`, undo.body);
@@ -74,7 +75,7 @@ function outcomeOf({ said, remakes, undo }: Act, subject: Subject): Outcome {
       {nameOf(subject)}: <b>{said}</b> {remakes && <Remaking id={id} after={map_version} />}
     </>
   );
-  return { said: words, undo: undo && undoIt };
+  return { said: words, undo: undo && undoIt, undoQuestion: undoQuestion && `${nameOf(subject)}: ${undoQuestion}` };
 }
 
 export function ActButton({ on, text, ...act }: Act & { on: Subject; text: string }) {

@@ -1,19 +1,19 @@
 // What an operator can change of one earthquake, and its log.
 import { Choice, Field, Form, namesIn, type Values } from "../acts";
 import { type Page, query, type Schema, send } from "../api";
+import { kmBetween } from "../distance";
 import { useGet } from "../load";
 import { Waiting } from "../parts";
 import { address } from "../route";
 import { joined, localTime, message, t, word } from "../words";
 import { type Act, ActButton, ActForm, nameOf, switching } from "./acting";
-import { OriginFields, originOf } from "./origin";
+import { OriginFields, originInWords, originOf } from "./origin";
 import type { Shown } from "./view";
 
 const ROUTINE = ["version", "problem", "reopened"]; // kinds of entry in an event's log
 const MERGES_WITHIN_MS = 15 * 3.6e6; // a clock may be in any time zone
 // An origin that differs from the last by more than these is likelier to be mistyped.
 const [FAR_KM, FAR_MAGNITUDES, FAR_S] = [100, 1, 120];
-const KM_IN_DEGREE = 111.2;
 
 export function Correct(on: Shown) {
   const { event, version } = on;
@@ -21,7 +21,12 @@ export function Correct(on: Shown) {
   const subject = <p class="subject">{joined(nameOf(on), t("ofVersion", version.version))}</p>;
   const reviewed = `versions/${version.version}/reviewed`;
   if (withdrawn) {
-    const reinstate = { ...switching("withdrawn", false), said: t("didReinstate"), question: t("sureReinstate") };
+    const reinstate = {
+      ...switching("withdrawn", false),
+      said: t("didReinstate"),
+      question: t("sureReinstate"),
+      undoQuestion: t("sureWithdraw"),
+    };
     return (
       <>
         {subject}
@@ -31,7 +36,12 @@ export function Correct(on: Shown) {
     );
   }
   const confirm = { ...switching("confirmed", true), said: t("didConfirm"), question: t("sureConfirm"), remakes: true };
-  const withdraw = { ...switching("withdrawn", true), said: t("didWithdraw"), question: t("sureWithdraw") };
+  const withdraw = {
+    ...switching("withdrawn", true),
+    said: t("didWithdraw"),
+    question: t("sureWithdraw"),
+    undoQuestion: t("sureReinstate"),
+  };
   return (
     <>
       {subject}
@@ -80,20 +90,29 @@ function OriginForm(on: Shown) {
   const { event, timeZone } = on;
   const act = (values: Values): Act => {
     const [origin, time] = [originOf(values), `${values.time}Z`];
-    const east =
-      (((origin.longitude - event.longitude + 540) % 360) - 180) * Math.cos((event.latitude * Math.PI) / 180);
-    const km = KM_IN_DEGREE * Math.hypot(origin.latitude - event.latitude, east);
+    const km = kmBetween(event, origin);
     const [seconds, was] = [Math.abs(Date.parse(time) - Date.parse(event.time)) / 1000, event.magnitude];
     const doubts = [
       km > FAR_KM && t("farPlace", Math.round(km)),
       was != null && Math.abs(origin.magnitude - was) > FAR_MAGNITUDES && t("farMagnitude", was, origin.magnitude),
       seconds > FAR_S && t("farTime", localTime(time, timeZone, true), localTime(event.time, timeZone, true)),
     ].filter(Boolean);
+    const { latitude, longitude, depth_km, magnitude, description } = event;
+    const before = {
+      latitude,
+      longitude,
+      depth_km,
+      magnitude,
+      time: event.time,
+      description: description.slice(0, 200),
+    };
     return {
       ...switching("origin", true),
-      body: { ...origin, time, description: km > FAR_KM ? "" : event.description.slice(0, 200) },
+      ...(event.origin_is_operators && { undo: { method: "PUT", path: "origin", body: before } }),
+      undoQuestion: t("sureUndoOrigin"),
+      body: { ...origin, time, description: km > FAR_KM ? "" : before.description },
       said: t("didSetOrigin"),
-      question: doubts.length ? [...doubts, t("sureOrigin")].join(" ") : undefined,
+      question: [...doubts, originInWords(origin), t("sureOrigin")].join(" "),
       remakes: true,
     };
   };
@@ -171,7 +190,7 @@ function Log({ event, timeZone }: Shown) {
     <>
       <h2>{t("log")}</h2>
       <Form submit={t("addNote")} work={add} resets>
-        <Field name="text" label={t("note")} maxLength={2000} required wide />
+        <Field name="text" label={t("note")} draft={`note ${event.id}`} maxLength={2000} required wide />
       </Form>
       <Waiting of={log} />
       <ul>{log.value?.items.filter((each) => !ROUTINE.includes(each.kind)).map(line)}</ul>

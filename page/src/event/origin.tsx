@@ -9,6 +9,9 @@ export type Origin = Record<(typeof NAMES)[number], number>;
 export const originOf = (values: Values): Origin =>
   Object.fromEntries(NAMES.map((name) => [name, Number(values[name])])) as Origin;
 
+export const originInWords = ({ magnitude, latitude, longitude, depth_km }: Origin): string =>
+  t("originIs", magnitude, latitude, longitude, depth_km);
+
 export function OriginFields({ origin }: { origin: { [name in keyof Origin]?: number | null } }) {
   return (
     <>

@@ -38,6 +38,11 @@ export function Panel(shown: Shown) {
           <a href={address({ ...OF_A_TAB, tab: "reports" })}>{t("seeWaiting")}</a>
         </p>
       )}
+      {params.tab === "act" && !may("events") && (
+        <p class="bad">
+          <a href="#/operator">{t("needsEventsScope")}</a>
+        </p>
+      )}
       <nav class="tabs" aria-label={t("sections")}>
         {tabs.map(([name]) => (
           <Link key={name} href={address({ ...OF_A_TAB, tab: name })} current={name === tab}>

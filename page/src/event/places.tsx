@@ -106,6 +106,7 @@ export function Facilities(shown: Shown) {
       rowOf={rowOf}
       headings={[t("inspect"), t("mmi"), `${label(leading)}, ${unit(leading)}`]}
       label={t("findFacility")}
+      absent={t("facilityUnlisted")}
     />
   );
 }

@@ -1,6 +1,8 @@
 // A station's epochs, and the forms that move it or correct its past. The open form is the address's `epoch`.
+import { zoneOf } from "../about";
 import { Check, Choice, Field, Form, type Values } from "../acts";
 import type { Page, Schema } from "../api";
+import { kmBetween } from "../distance";
 import { useGet } from "../load";
 import { Link, Table, Waiting } from "../parts";
 import { address, remember, useRoute } from "../route";
@@ -10,6 +12,9 @@ import { pathOf } from "./states";
 
 export type Epoch = Schema<"StationEpoch">;
 const NEW = "new";
+const FAR_KM = 5; // a station that moves farther is likelier to be mistyped
+const placeOf = ({ latitude, longitude }: { latitude?: number | null; longitude?: number | null }) =>
+  latitude == null || longitude == null ? null : { latitude, longitude };
 
 export function Epochs({ id }: { id: string }) {
   const { epoch: open } = useRoute().params;
@@ -46,7 +51,8 @@ function Described({ epoch }: { epoch: Epoch }) {
   const counts = Object.entries(epoch.gal_per_count).map(([name, gal]) => `${name} ${number(gal)}`);
   return (
     <>
-      <b>{epoch.number}.</b> {start ? localTime(start) : t("always")} → {end ? localTime(end) : t("untilNow")}
+      <b>{epoch.number}.</b> {start ? localTime(start, zoneOf()) : t("always")} →{" "}
+      {end ? localTime(end, zoneOf()) : t("untilNow")}
       <small>
         {joined(
           latitude == null ? t("noPlace") : `${latitude}, ${longitude}`,
@@ -86,7 +92,10 @@ function Change({ id, epoch, isMove }: { id: string; epoch: Epoch; isMove: boole
     if (Object.keys(body).every((name) => isMove && name === "start")) throw new Error(t("changeSomething"));
     const path = `${pathOf(id)}/epochs${isMove ? "" : `/${epoch.number}/correction`}`;
     const place = body.latitude != null && `${body.latitude}, ${body.longitude}`;
-    const outcome = await afterPreview(path, body, joined(id, title, place), isMove ? title : t("correctPast"));
+    const [from, to] = [placeOf(epoch), placeOf(body)];
+    const km = from && to ? kmBetween(from, to) : 0;
+    const subject = joined(id, title, place, km >= FAR_KM && t("movesFar", Math.round(km)));
+    const outcome = await afterPreview(path, body, subject, isMove ? title : t("correctPast"));
     if (outcome.said) remember({ epoch: null });
     return outcome;
   };

@@ -19,6 +19,7 @@ const KINDS: Record<string, string> = {
   "map.published": "sentMap",
   digest: "sentDigest",
   alive: "sentAlive",
+  tsunami: "tsunami",
 };
 
 const at = (time: string): string => localTime(time, zoneOf(), true);
@@ -50,9 +51,10 @@ async function outcomeOf(path: string, made: number): Promise<Outcome> {
   return { said: t("stillQueued") };
 }
 
-export async function test(path: string): Promise<Outcome> {
+export async function test(path: string, to: string): Promise<Outcome> {
   const { delivery } = await send<Schema<"Queued">>("POST", `${path}/test`);
-  return outcomeOf(`${path}/deliveries/${delivery}`, 0);
+  const { said } = await outcomeOf(`${path}/deliveries/${delivery}`, 0);
+  return { said: `${to}: ${said}` };
 }
 
 async function sendAgain(path: string): Promise<Outcome> {

@@ -1,8 +1,8 @@
 // What a signed-in operator can do that is of no one earthquake.
 import { about } from "../about";
-import { Action, Choice, Field, Form, type Outcome, type Values } from "../acts";
+import { Action, ask, Choice, declined, Field, Form, type Outcome, type Values } from "../acts";
 import { get, keepSession, may, type Page, query, type Schema, send, session } from "../api";
-import { OriginFields, originOf } from "../event/origin";
+import { OriginFields, originInWords, originOf } from "../event/origin";
 import { useGet } from "../load";
 import { Screen } from "../parts";
 import { go } from "../route";
@@ -38,6 +38,7 @@ export default function Operator() {
         <a href="field">{t("phoneForm")}</a>
         {about.value.felt && <a href="felt">{t("didYouFeelIt")}</a>}
       </nav>
+      {!about.value.felt && <p class="muted">{t("feltIsOff")}</p>}
       <Action text={t("signOut")} work={signOut} />
     </>
   );
@@ -96,6 +97,7 @@ export function Drill() {
   const middle = (one: number, other: number) => Number(((one + other) / 2).toFixed(2));
   const place = bounds && { latitude: middle(bounds[1], bounds[3]), longitude: middle(bounds[0], bounds[2]) };
   const start = async (values: Values) => {
+    if (!(await ask(`${originInWords(originOf(values))} ${t("sureDrill")}`, t("startDrill")))) return declined();
     const event = await send<Schema<"Event">>("POST", "events", { ...originOf(values), simulated: true });
     go(`#/events/${event.id}`);
     return { said: t("drillStarted") };

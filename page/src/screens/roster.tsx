@@ -208,7 +208,7 @@ function One<T extends Entry>({ kind, id, secret }: { kind: Kind<T>; id: number;
       )}
       {entry.problem && <p class="bad">{message(entry.problem)}</p>}
       <div class="row">
-        <Action text={t("test")} work={() => test(path)} />
+        <Action text={t("test")} work={() => test(path, name)} />
         <Action text={t("remove")} work={remove} question={question} />
       </div>
       <Form submit={t("saveChanges")} work={save}>
