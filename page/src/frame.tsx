@@ -51,18 +51,16 @@ export function Bar() {
   );
 }
 
-/** The newest earthquake that is news, if it is later than the last of its standing that was seen. */
+/** The newest earthquake that is news, if it came while another screen was open. */
 function useNewer(front?: Foremost): string | undefined {
-  const [{ path, follows }, seen] = [useRoute(), useRef<Partial<Record<string, string>>>()];
+  const [{ path, follows }, seen] = [useRoute(), useRef<Set<string>>()];
   if (!front) return;
   const all = [...(front.event ? [front.event] : []), ...front.others].sort((a, b) => b.time.localeCompare(a.time));
-  const newest = all.find((each) => each.standing === front.event?.standing && front.holds_the_wall);
-  const isFirstLook = !seen.current;
-  seen.current ??= Object.fromEntries(all.toReversed().map((each) => [each.standing, each.time]));
-  if (!newest || isFirstLook || newest.time <= (seen.current[newest.standing] ?? "")) return;
-  if (!follows && path[0] !== "wall" && path[1] !== newest.id) return newest.id;
-  seen.current[newest.standing] = newest.time;
-  return undefined;
+  const newest = all.find((each) => each.standing === front.event?.standing && front.holds_the_wall)?.id ?? "";
+  if (!seen.current || follows || path[0] === "wall" || path[1] === newest) {
+    seen.current = new Set([...(seen.current ?? []), ...all.map((each) => each.id)]);
+  }
+  return seen.current.has(newest) ? undefined : newest;
 }
 
 export function Alerts({ front }: { front?: Foremost }) {

@@ -12,7 +12,7 @@ from remezon.domain.documents import Json
 from remezon.store.database import Connection, read
 from remezon.store.rows import DeliveryRow, DeliveryState, LetterRow
 
-_OF_A_MAP = set(Verdict) - {Verdict.DIGEST, Verdict.TSUNAMI}
+_OF_A_MAP = set(Verdict) - {Verdict.DIGEST}
 
 
 class Attempt(BaseModel):

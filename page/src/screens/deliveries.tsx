@@ -19,7 +19,6 @@ const KINDS: Record<string, string> = {
   "map.published": "sentMap",
   digest: "sentDigest",
   alive: "sentAlive",
-  tsunami: "tsunami",
 };
 
 const at = (time: string): string => localTime(time, zoneOf(), true);
