@@ -8,6 +8,7 @@ import pytest
 
 from remezon.domain.catalogue import FOLDER, LANGUAGES, catalogue_of, sentence
 from remezon.domain.defects import Defect
+from remezon.domain.notices import unknown_among
 
 ROOT = Path(__file__).parents[2]
 ENGLISH = catalogue_of("en").entries
@@ -58,3 +59,9 @@ def test_no_sentence_says_that_a_danger_is_absent():
     for language in LANGUAGES:
         said = [form for forms in catalogue_of(language).entries.values() for form in forms]
         assert [each for each in said if re.search(all_clear, each, re.IGNORECASE)] == []
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("Surco", "Santiago de Surco"), ("Cercado de Lima", "Lima")])
+def test_a_name_with_a_word_more_or_less_is_nearer_than_one_that_is_spelt_alike(typed, meant):
+    known = ["Surquillo", "Santiago de Surco", "Magdalena del Mar", "Lima"]
+    assert unknown_among(typed, known).params["nearest"] == meant

@@ -329,7 +329,7 @@ def test_no_write_works_without_a_token_or_its_scope(stack, published):
                     ("webhook_id", "delivery_id", "file_id", "version", "station", "region", "cell", "subscriber_id"), 1
                 )
                 | {"event_id": published[1]["id"], "device_id": "one", "station_id": "one", "number": 1}
-                | {"report_id": 1, "facility": "one"}
+                | {"report_id": 1, "facility": "one", "note_id": 1, "name": "one"}
             ),
         )
         for path, item in paths.items()
@@ -337,6 +337,8 @@ def test_no_write_works_without_a_token_or_its_scope(stack, published):
         if method != "get"
     ]
     assert len(writes) > 14
+    writes.remove(("post", "/api/v1/setup/token"))  # it takes the key that `serve` prints
+    assert stack.http.post("/setup/token", json={"key": "wrong", "name": "first"}).status_code == 403
     for method, path in writes:
         for headers, status in (({}, 401), ({"Authorization": "Bearer wrong"}, 401), (reader, 403)):
             if not (headers is reader and path.endswith(("session", "packets"))):  # a device has its own token

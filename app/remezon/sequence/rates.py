@@ -24,6 +24,8 @@ P_PEAK_IN_LEAD = 0.85  # the P waves peak this share of their lead before the S 
 _FAR_KM = 100.0  # a fitted distance beyond this is too rough to account for long shaking
 _GOOD_ORIGINS = 0.75  # the share of origins that are twice as good as a first one
 _UNSTATED_LN_SIGMA = 2.5  # of the shaking, under an origin with no magnitude
+# How much harder than its origin says an earthquake shakes, in σ, and how often: Gauss and Hermite's three points.
+_SIZES_OF_AN_ORIGIN = (-math.sqrt(3), 1 / 6), (0.0, 2 / 3), (math.sqrt(3), 1 / 6)
 _MOST_LN_DIRECTION, _DIRECTION_STATIONS = 3.0, 6  # a first origin may be on the wrong side of a small network
 # The first origin of a great earthquake can be this far off. A smaller one is likelier to be a foreshock.
 MISLOCATED_KM, MISLOCATED_S, MISLOCATED_MAGNITUDE = 700.0, 75.0, 6.0
@@ -114,9 +116,12 @@ def ln_rate_by_origin(wavefront: Wavefront, report: Report, evidence: Evidence, 
 def ln_chance_unrecorded(report: Report, evidence: Evidence, model: Model) -> float:
     """That no station detected a reported earthquake: it was too weak or hidden, or the origin is false."""
     forecast, ln_dead = report.path.at(evidence.station_xyz_km), math.log(model.priors.dead)
-    ln_pga = forecast.ln_pga - model.origin_ln_sigma
-    ln_missed = ln_chance_that_all_miss(evidence.logbook, forecast.due_s, ln_pga, ln_dead, model.p_share)
-    return max(ln_missed, math.log(model.priors.false_origin))
+    missed = 0.0
+    for sigmas, share in _SIZES_OF_AN_ORIGIN:
+        ln_pga = forecast.ln_pga + sigmas * model.origin_ln_sigma
+        ln_missed = ln_chance_that_all_miss(evidence.logbook, forecast.due_s, ln_pga, ln_dead, model.p_share)
+        missed += share * math.exp(ln_missed)
+    return math.log(max(missed, model.priors.false_origin))
 
 
 def ln_rate_as_only_p_waves(wavefront: Wavefront, report: Report, evidence: Evidence, model: Model) -> float:
