@@ -3,6 +3,7 @@
 import pytest
 from lxml import etree
 
+from benchmarks.stack import until
 from remezon_workers.lanes import Worker
 from tests.service.people import HOUR_S, Clock, Town, write_city
 
@@ -101,6 +102,7 @@ def test_an_operator_raises_it_for_a_slow_earthquake_and_it_expires_with_a_word(
     town.mark_sent()
     Clock(monkeypatch).ahead_s = 25 * HOUR_S
     Worker(town.service).answer("webhooks")
+    until(lambda: len(town.rows()) > 1, 10)  # the lane gives each job a thread
     expired = town.get(f"/events/{event['id']}")
     assert (expired["tsunami"]["state"], expired["map_version"]) == ("expired", 2)
     assert [row.kind for row in town.rows()] == ["tsunami", "tsunami.expired"] and "no all-clear" in town.subjects()[1]
