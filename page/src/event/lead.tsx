@@ -88,7 +88,8 @@ function Tags({ event, version }: Known) {
 function Deaths({ event, version }: Known) {
   const range = event.summary?.deaths as { p05: number; p95: number; alert: string } | null | undefined;
   if (version.version !== event.map_version || !range?.p95) return null;
-  return <p id="deaths">{t("deaths", count(range.p05), count(range.p95), word(range.alert))}</p>;
+  const level = range.alert === "green" ? "" : t("deathsLevel", word(range.alert)); // green would read as an all-clear
+  return <p id="deaths">{`${t("deaths", count(range.p05), count(range.p95))} ${level}`}</p>;
 }
 
 /** For a district that the strong waves had not reached when the version was made. */
