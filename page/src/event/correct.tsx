@@ -15,33 +15,28 @@ const MERGES_WITHIN_MS = 15 * 3.6e6; // a clock may be in any time zone
 // An origin that differs from the last by more than these is likelier to be mistyped.
 const [FAR_KM, FAR_MAGNITUDES, FAR_S] = [100, 1, 120];
 
+/** To withdraw and to reinstate each undo the other, so the undoing asks the other's question. */
+function withdrawing(on: boolean): Act {
+  const questionOf = (withdraws: boolean) => t(withdraws ? "sureWithdraw" : "sureReinstate");
+  const said = t(on ? "didWithdraw" : "didReinstate");
+  return { ...switching("withdrawn", on), said, question: questionOf(on), undoQuestion: questionOf(!on) };
+}
+
 export function Correct(on: Shown) {
   const { event, version } = on;
   const withdrawn = event.state === "withdrawn";
   const subject = <p class="subject">{joined(nameOf(on), t("ofVersion", version.version))}</p>;
   const reviewed = `versions/${version.version}/reviewed`;
   if (withdrawn) {
-    const reinstate = {
-      ...switching("withdrawn", false),
-      said: t("didReinstate"),
-      question: t("sureReinstate"),
-      undoQuestion: t("sureWithdraw"),
-    };
     return (
       <>
         {subject}
-        <ActButton on={on} text={t("reinstate")} {...reinstate} />
+        <ActButton on={on} text={t("reinstate")} {...withdrawing(false)} />
         <Log {...on} />
       </>
     );
   }
   const confirm = { ...switching("confirmed", true), said: t("didConfirm"), question: t("sureConfirm"), remakes: true };
-  const withdraw = {
-    ...switching("withdrawn", true),
-    said: t("didWithdraw"),
-    question: t("sureWithdraw"),
-    undoQuestion: t("sureReinstate"),
-  };
   return (
     <>
       {subject}
@@ -61,7 +56,7 @@ export function Correct(on: Shown) {
       <Split {...on} />
       <h2>{t("otherActs")}</h2>
       <ActButton on={on} text={t("remake")} method="POST" path="remake" said={t("didAsk")} remakes />
-      <ActButton on={on} text={t("withdraw")} {...withdraw} />
+      <ActButton on={on} text={t("withdraw")} {...withdrawing(true)} />
       <Log {...on} />
     </>
   );
